@@ -1,0 +1,79 @@
+"""Finds the model that the user names."""
+
+import ast
+import importlib.util
+import os
+from collections.abc import Mapping
+from importlib.metadata import EntryPoint, entry_points
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sims.errors import InputError, quoted, unknown
+from sims.user_code import load_class
+
+if TYPE_CHECKING:
+    from sims.model import Model
+
+# These two need a file, so they are not offered in the list.
+_UNLISTED = {
+    "network": "sims.queueing.models:NetworkQueue",
+    "trace": "sims.queueing.models:TraceQueue",
+}
+
+
+class Found(NamedTuple):
+    """A model, the name that finds it again, and its parameters' values."""
+
+    name: str
+    model: "type[Model]"
+    values: dict[str, Any]
+
+
+def list_models() -> dict[str, str]:
+    """Every installed model's name, with its summary."""
+    return {name: _summary(entry) for name, entry in _entries().items()}
+
+
+def find_model(model: object, values: Mapping[str, Any] | None = None) -> Found:
+    """From a listed name, a network or its `.toml` file, `file.py:Class`, or a class."""
+    from sims.model import Model
+
+    if not isinstance(values, Mapping | None):
+        raise InputError(f"the parameters {quoted(values)} are not a dict: write {{'name': value}}")
+    values = dict(values or {})
+    if isinstance(model, os.PathLike):
+        model = os.fspath(model)
+    if isinstance(model, type):
+        name, found = f"{model.__module__}:{model.__qualname__}", model
+        name = next((key for key, entry in _entries().items() if entry.value == name), name)
+    elif not isinstance(model, str) or model.lower().endswith(".toml"):
+        return find_model("network", {"network": model} | values)
+    elif model in _UNLISTED:
+        name, found = model, load_class(_UNLISTED[model])
+    elif model in _entries():
+        name, found = model, _entries()[model].load()
+    elif ":" in model or model.endswith(".py"):
+        name, found = model, load_class(model)
+    else:
+        raise unknown("model", model, _entries())
+    if issubclass(found, Model):
+        return Found(name, found, values)
+    return find_model("mesa", {"model": model} | values)
+
+
+def _entries() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group="sims.models")}
+
+
+def _summary(entry: EntryPoint) -> str:
+    """Read from the source, since importing every model would take seconds."""
+    try:
+        source = importlib.util.find_spec(entry.module).loader.get_source(entry.module)  # type: ignore[union-attr]
+        classes = {node.name: node for node in ast.parse(source).body if type(node) is ast.ClassDef}
+        text = (
+            ast.get_docstring(classes[entry.attr])
+            if entry.attr in classes
+            else entry.load().__doc__
+        )
+    except Exception as error:  # one broken plug-in must not hide the others
+        return f"(cannot be loaded: {error})"
+    return (text or "").strip().partition("\n")[0]

@@ -1,0 +1,156 @@
+"""The contract that every model meets. Commands, experiments and windows know nothing else."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike, NDArray
+
+from sims.errors import InputError, unknown
+from sims.parameters import Parameters as BaseParameters
+from sims.randomness.streams import Streams, checked_seed
+from sims.scenes import Scene
+from sims.scheduler import Scheduler
+from sims.stats import Histogram
+
+Curve = Callable[[NDArray[Any]], ArrayLike]
+Table = Mapping[str, Sequence[Any]]  # columns by name; None is an empty cell
+
+_SCHEME_ALIASES = {"fixed-step": "sync", "next-event": "async"}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How one replication is run, apart from the model's parameters."""
+
+    scheme: str
+    seed: int
+    replication: int = 0
+    replications: int = 1  # how many are planned, which says whether compiling will repay
+    until: float | None = None
+    stop: tuple[str, int] | None = None  # ("completed", 1000), counted after the warm-up
+    warmup: float = 0.0
+    engine: str = "auto"
+    tables: frozenset[str] = frozenset()  # the ones to keep
+
+
+@dataclass(frozen=True)
+class Metric:
+    """What a number means, and what theory says of it.
+
+    A `steady` metric is an average that settles as a run grows longer, so that parts of one run
+    can stand in for replications. A `minor` one is left off figures and monitors.
+    """
+
+    help: str = ""
+    unit: str = ""
+    theory: float | None = None
+    bound: float | None = None
+    steady: bool = False
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class Outline:
+    """All that is known of a set-up before it runs."""
+
+    metrics: Mapping[str, Metric] = field(default_factory=dict)
+    until: float | None = 100.0  # when neither a time nor a stop rule is given; None: to its end
+    span: float = 100.0  # roughly how long the run lasts if no time ends it
+    replications: int = 10  # when none is given
+    random: bool = True  # False if every replication would be the same
+    tick: float | None = None  # observations are only worth taking at multiples of this
+    pace: float = 10.0  # units of time per second that are good to watch
+    time_unit: str = ""
+    laws: Mapping[str, Curve] = field(default_factory=dict)  # by histogram: its exact cdf
+    curves: Mapping[str, Curve] = field(default_factory=dict)  # by observation: its exact course
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+class Model:
+    """One replication of a simulation, on a scheduler. A docstring's first line is its summary.
+
+    Make one directly as `Queue(servers=2, seed=1)`; give several the same `clock` to run them
+    together. Subclasses define `start`, not `__init__`. Looking at a model (`observe`, `metrics`,
+    `histograms`, `scene`, `inspect`) and pausing it must never change what it goes on to do.
+    """
+
+    Parameters: ClassVar[type[BaseParameters]] = BaseParameters
+    schemes: ClassVar[tuple[str, ...]] = ("async",)  # the first is the default
+    stop_rules: ClassVar[tuple[str, ...]] = ()
+    engines: ClassVar[tuple[str, ...]] = ("auto",)
+    table_names: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(
+        self,
+        parameters: BaseParameters | None = None,
+        setup: Setup | None = None,
+        /,
+        *,
+        scheme: str | None = None,
+        seed: int | None = None,
+        clock: Scheduler | None = None,
+        **values: Any,
+    ) -> None:
+        self.parameters: Any = self.Parameters.parse(values) if parameters is None else parameters
+        self.setup = setup or Setup(self.check_scheme(scheme), checked_seed(seed))
+        self.clock = clock or Scheduler()
+        self.streams = Streams(self.setup.seed, self.setup.replication)
+        self.running = True  # False once the model has come to its own end
+        self.warnings: list[str] = []  # what turned up while running
+        self.start()
+
+    @classmethod
+    def check_scheme(cls, scheme: str | None) -> str:
+        """The scheme's usual name; the default for None."""
+        name = cls.schemes[0] if scheme is None else _SCHEME_ALIASES.get(scheme, scheme)
+        if name not in cls.schemes:
+            raise unknown("scheme for this model:", scheme, cls.schemes)
+        return name
+
+    @classmethod
+    def outline(cls, parameters: Any, setup: Setup) -> Outline:
+        """Metrics, theory, defaults and warnings. Raises `InputError` for what cannot be run."""
+        return Outline()
+
+    def start(self) -> None:
+        """Build the starting state, and put the first events on `self.clock`."""
+        raise InputError(f"{type(self).__name__} does nothing: give it a start() method")
+
+    def advance(self, until: float) -> None:
+        """Run to the time `until`, or to the model's own end if that comes first."""
+        if self.running:
+            self.clock.run(until)
+
+    def finish(self) -> None:
+        """End the run now, from inside an event."""
+        self.running = False
+        self.clock.stop()
+
+    def reset_statistics(self) -> None:
+        """Forget what has been measured so far. Called when the warm-up ends."""
+
+    def observe(self) -> Mapping[str, float]:
+        """The state now, as a few numbers. Series are these, sampled over time."""
+        return {}
+
+    def metrics(self) -> Mapping[str, float | None]:
+        """The results so far. None or nan stands for one that has no value."""
+        return self.observe()
+
+    def histograms(self) -> Mapping[str, Histogram]:
+        """The histograms so far. Their bins must not depend on the replication."""
+        return {}
+
+    def tables(self) -> Mapping[str, Table]:
+        """The tables that `setup.tables` asked for."""
+        return {}
+
+    def scene(self) -> Scene:
+        """What to draw now."""
+        return None
+
+    def inspect(self, identity: int) -> Mapping[str, Any]:
+        """The state of the agent, cell or customer with this id in the scene; empty if gone."""
+        return {}

@@ -1,0 +1,141 @@
+"""Typed parameters. Arguments, validation, help and sliders all come from these."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+
+import pydantic
+from pydantic.fields import FieldInfo
+
+from sims.errors import InputError, quoted, unknown
+from sims.randomness import Distribution, distribution
+
+# A length of time, given as a distribution or its text.
+Duration = Annotated[
+    Distribution,
+    pydantic.PlainValidator(lambda given: distribution(given).as_duration()),
+    pydantic.PlainSerializer(str),
+]
+
+_WORDS_FOR_NONE = {"none", "null", "unlimited", "inf"}
+
+
+def parameter(
+    default: Any,
+    help: str,
+    *,
+    unit: str = "",
+    slider: tuple[float, float] | None = None,
+    **bounds: Any,
+) -> Any:
+    """Declare a parameter. `bounds` are `ge`, `gt`, `le` and `lt`.
+
+    `slider` is the range worth exploring in the window, if that is not the whole of the bounds.
+    """
+    extra: dict[str, Any] = {"unit": unit, "slider": slider}
+    return pydantic.Field(default, description=help, json_schema_extra=extra, **bounds)
+
+
+@dataclass(frozen=True)
+class ParameterInfo:
+    """One parameter, as help and sliders see it."""
+
+    name: str
+    kind: type | None  # int, float or bool, if it is one of those
+    default: Any
+    help: str
+    unit: str
+    choices: tuple[str, ...]
+    bounds: dict[str, float]
+    slider: tuple[float, float] | None
+
+
+class Parameters(pydantic.BaseModel):
+    """A model's parameters, as annotated class attributes.
+
+    `model_dump(mode="json")` must give values that `parse` accepts: that is how a stored result
+    is run again.
+    """
+
+    model_config = pydantic.ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        validate_default=True,
+        arbitrary_types_allowed=True,
+        protected_namespaces=(),
+        defer_build=True,
+    )
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        """Check values, which may be text as typed on a command line."""
+        if cls.model_config.get("extra") == "forbid":
+            for name in values:
+                if name not in cls.model_fields:
+                    raise unknown("parameter", name, cls.model_fields)
+        try:
+            return cls.model_validate({k: cls._as_meant(k, v) for k, v in values.items()})
+        except pydantic.ValidationError as error:
+            raise InputError(explain(error)) from None
+
+    @classmethod
+    def listing(cls) -> list[ParameterInfo]:
+        """Every parameter, a model's own before those that it inherits."""
+        own_first = [name for base in cls.__mro__ for name in getattr(base, "__annotations__", {})]
+        names = [name for name in dict.fromkeys(own_first) if name in cls.model_fields]
+        return [_info(name, cls.model_fields[name]) for name in names]
+
+    @classmethod
+    def _as_meant(cls, name: str, value: Any) -> Any:
+        """Reads `unlimited` as None and `1e4` as a whole number, where the type allows them."""
+        if name not in cls.model_fields or not isinstance(value, str):
+            return value
+        kinds = _alternatives(cls.model_fields[name].annotation)
+        if NoneType in kinds and value.strip().lower() in _WORDS_FOR_NONE:
+            return None
+        if int in kinds and "e" in value.lower():
+            with contextlib.suppress(ValueError):
+                return float(value)
+        return value
+
+
+def explain(error: pydantic.ValidationError) -> str:
+    """The first thing that pydantic found wrong, as one plain sentence."""
+    problem = error.errors(include_url=False)[0]
+    name = ".".join(str(part) for part in problem["loc"])
+    if problem["type"] == "missing":
+        return f"{name} is missing: give it a value"
+    if problem["type"] == "value_error":
+        message = problem["msg"].removeprefix("Value error, ")
+        return f"{name}: {message}" if name else message
+    mend = problem["msg"].replace("Input should", "it should").split(", unable")[0]
+    return f"{name}={quoted(problem['input'])} will not do: {mend}"
+
+
+def _alternatives(annotation: Any) -> tuple[Any, ...]:
+    return get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+
+
+def _info(name: str, field: FieldInfo) -> ParameterInfo:
+    kinds = _alternatives(field.annotation)
+    extra: dict[str, Any] = field.json_schema_extra or {}  # type: ignore[assignment]
+    bounds = {
+        side: getattr(rule, side)
+        for rule in field.metadata
+        for side in ("ge", "gt", "le", "lt")
+        if getattr(rule, side, None) is not None
+    }
+    closed = (bounds["ge"], bounds["le"]) if {"ge", "le"} <= bounds.keys() else None
+    return ParameterInfo(
+        name=name,
+        kind=next((kind for kind in (float, int, bool) if kind in kinds), None),
+        default=None if field.is_required() else field.get_default(call_default_factory=True),
+        help=field.description or "",
+        unit=extra.get("unit", ""),
+        choices=tuple(c for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)),
+        bounds=bounds,
+        slider=extra.get("slider") or closed,
+    )

@@ -1,0 +1,55 @@
+"""Checks on a distribution's arguments."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from sims.errors import InputError, quoted
+from sims.randomness.base import Floats
+
+# Beyond these a square overflows or vanishes, and the variance with it.
+_SMALLEST, _LARGEST = 1e-100, 1e100
+
+
+def real(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name}={quoted(value)} is not a number: give one")
+    if not abs(value) <= _LARGEST:  # type: ignore[operator]
+        raise InputError(f"{name}={quoted(value)} is out of range: keep it within ±{_LARGEST}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if real(name, value) < _SMALLEST:
+        raise InputError(f"{name}={value} is too small: give a number above 0")
+    return float(value)
+
+
+def reals(name: str, values: Any) -> Floats:
+    if isinstance(values, str) or not np.iterable(values) or not (listed := list(values)):
+        raise InputError(f"{name}={quoted(values)} is not a list of numbers: write it as [1,2]")
+    return np.array([real(name, value) for value in listed])
+
+
+def chances(probabilities: Any, count: int) -> Floats:
+    """`count` probabilities that sum to 1 but for rounding."""
+    given = reals("probabilities", probabilities)
+    if len(given) != count:
+        raise InputError(f"there are {len(given)} probabilities: give {count}, one for each value")
+    if given.min() < 0 or not math.isclose(given.sum(), 1, abs_tol=1.001e-3):
+        raise InputError(
+            f"probabilities={quoted(given.tolist())} sum to {given.sum():g}: "
+            "make each 0 or more, and their sum 1"
+        )
+    return given
+
+
+def one_of(**alternatives: Any) -> tuple[str, float]:
+    """The name and positive value of the one alternative that was given."""
+    given = [(name, value) for name, value in alternatives.items() if value is not None]
+    if len(given) != 1:
+        raise InputError(f"give exactly one of {' and '.join(alternatives)}")
+    name, value = given[0]
+    return name, positive(name, value)

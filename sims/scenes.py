@@ -1,0 +1,89 @@
+"""What a model looks like, as plain data. The viewer picks the colours and draws it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from sims.stats import Histogram
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells that fill the world. `cells[y, x]` is an index into `labels`.
+
+    A cell labelled "" is background. A cell's id, for `Model.inspect`, is y × columns + x.
+    """
+
+    cells: NDArray[Any]
+    labels: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Dots:
+    """Agents at (x, y), with y growing downwards. `kinds` are indices into `labels`."""
+
+    x: NDArray[Any]
+    y: NDArray[Any]
+    labels: Sequence[str] = ("agent",)
+    kinds: NDArray[Any] | None = None
+    headings: NDArray[Any] | None = None  # radians, as arctan2(dy, dx); drawn as arrows
+    ids: NDArray[Any] | None = None  # for `Model.inspect`; by default the position in x
+    marked: Sequence[int] = ()  # positions in x of those to ring, such as a leader
+
+
+@dataclass(frozen=True)
+class World:
+    """A rectangle from (left, 0) to (left + width, height), with cells, agents or both.
+
+    `pile` is drawn along the floor, in the world's x, under its `theory` if it has one.
+    """
+
+    width: float
+    height: float
+    grid: Grid | None = None
+    dots: Dots | None = None
+    left: float = 0.0
+    pile: Histogram | None = None
+
+
+@dataclass(frozen=True)
+class Customer:
+    """Someone at a station. `kind` is an index into the scene's `labels`."""
+
+    id: int
+    kind: int = 0
+    progress: float | None = None  # the fraction of service done
+
+
+@dataclass(frozen=True)
+class Station:
+    """Servers and their waiting room. `waiting` may be only the first of `waiting_count`."""
+
+    name: str
+    servers: int
+    serving: Sequence[Customer]
+    waiting: Sequence[Customer]
+    waiting_count: int
+    buffer: int | None = None
+    completed: int = 0
+    rejected: int = 0
+
+
+@dataclass(frozen=True)
+class Stations:
+    """A queueing network.
+
+    `routes` counts the customers so far on each (from, to) link, by station name; None is the
+    outside. `thinking` is how many users of a closed network are out there.
+    """
+
+    stations: Sequence[Station]
+    routes: Mapping[tuple[str | None, str | None], int] = field(default_factory=dict)
+    labels: Sequence[str] = ("customer",)
+    thinking: int | None = None
+
+
+# None: there is nothing to draw but the curves of what the model observes.
+Scene = World | Stations | None

@@ -1,0 +1,235 @@
+"""The clock and its event list. Every style of simulation in sims runs on this."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+import sys
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from sims.errors import InputError
+from sims.event_lists import EventList, Heap
+from sims.text import printable
+
+# So many events at one instant, beyond those that were pending, mean an endless loop.
+STALL_LIMIT = 3_000_000
+
+
+class Event:
+    """A call that is due at `time`."""
+
+    __slots__ = ("_clock", "args", "callback", "time")
+
+    time: float
+    callback: Callable[..., object]
+    args: tuple[Any, ...]
+    _clock: Scheduler | None  # None once it has run or been cancelled
+
+    @property
+    def name(self) -> str:
+        """What the event does, for traces and displays."""
+        return getattr(self.callback, "__name__", type(self.callback).__name__).lstrip("_")
+
+    def cancel(self) -> None:
+        """Keep the event from happening. Does nothing if it is already over."""
+        clock, self._clock = self._clock, None
+        if clock is not None:
+            clock._count_cancellation()
+
+    def __repr__(self) -> str:
+        return f"{self.time:.10g} {self.name}({', '.join(map(repr, self.args))})"
+
+
+class Scheduler:
+    """Runs events by time, then priority (lower first), then the order of scheduling.
+
+    `trace=True` prints each event to standard error before it runs; a function is given the
+    event instead. `events` is the structure that holds them: see `sims.event_lists`.
+    """
+
+    def __init__(
+        self, *, trace: bool | Callable[[Event], object] = False, events: EventList | None = None
+    ) -> None:
+        self.now = 0.0
+        self.trace = trace
+        self.events_run = 0
+        self.greatest_size = 0
+        self._events: EventList = Heap() if events is None else events
+        if len(self._events):
+            raise InputError("that event list is in use: give each scheduler a new one")
+        self._order = itertools.count()
+        self._pending = 0
+        self._until: float | None = None  # set while a run is under way
+        self._stopping = False
+
+    def at(
+        self, time: float, callback: Callable[..., object], *args: Any, priority: float = 0
+    ) -> Event:
+        """Call `callback(*args)` at `time`."""
+        if not self.now <= time < math.inf:
+            raise InputError(f"cannot schedule at {time}: give a finite time from {self.now} on")
+        return self._add(Event(), time, callback, args, priority)
+
+    def after(
+        self, delay: float, callback: Callable[..., object], *args: Any, priority: float = 0
+    ) -> Event:
+        """Call `callback(*args)` when `delay` has passed."""
+        if not 0.0 <= delay < math.inf:
+            raise InputError(f"cannot wait for {delay}: give a finite delay of 0 or more")
+        return self._add(Event(), self.now + delay, callback, args, priority)
+
+    def every(
+        self, period: float, callback: Callable[..., object], *args: Any, priority: float = 0
+    ) -> Event:
+        """Call `callback(*args)` at now + period, now + 2 × period, ... until cancelled."""
+        if not 0 < period < math.inf or self.now + period == self.now:
+            raise InputError(f"cannot tick every {period}: give a finite period that moves time on")
+        times = _tick_times(self.now, period)
+
+        def tick(*args: Any) -> None:
+            # Booked first, so that the callback can cancel it and an exception cannot lose it.
+            self._add(event, next(times), tick, args, priority)
+            callback(*args)
+
+        tick.__name__ = getattr(callback, "__name__", "tick")
+        event = self.at(next(times), tick, *args, priority=priority)
+        return event
+
+    def run(self, until: float | None = None) -> None:
+        """Run events until none is left, `stop()` is called, or the time `until`.
+
+        Events at exactly `until` happen, and the clock then reads `until`.
+        """
+        limit = math.inf if until is None else float(until)
+        if not limit >= self.now:
+            raise InputError(f"cannot run until {until}: give a time from {self.now} on")
+        self._stopping = False
+        while True:
+            began, most = self.now, STALL_LIMIT + self._pending
+            if self._run_events(limit, most) < most or self._stopping:
+                break
+            if self.now == began:
+                raise InputError(
+                    f"the clock is stuck at {self.now}: {most:,} events ran and it did not move. "
+                    "Give the events that schedule each other a delay above 0"
+                )
+        if limit < math.inf and not self._stopping:
+            self.now = limit
+
+    def step(self) -> bool:
+        """Run the next event alone. False if there is none."""
+        self._stopping = False
+        return self._run_events(self.next_time, 1) == 1
+
+    def stop(self) -> None:
+        """End the current run after the event in progress. A later `run()` carries on."""
+        self._stopping = True
+
+    @property
+    def next_time(self) -> float:
+        """When the next event is due; infinity if there is none."""
+        while self._pending:
+            entry = self._events.pop()
+            if entry[3]._clock is not None:
+                self._events.push(entry)
+                return entry[0]
+        return math.inf
+
+    @property
+    def horizon(self) -> float:
+        """The time before which nobody else can act or look.
+
+        An event may do, in one go, all its own work that falls strictly before this time.
+        While events are traced it is `now`, so that each one shows.
+        """
+        if self.trace or self._until is None:
+            return self.now
+        return min(self.next_time, self._until)
+
+    def upcoming(self, count: int) -> list[Event]:
+        """The next `count` pending events, soonest first."""
+        live = (entry for entry in self._events if entry[3]._clock is not None)
+        return [entry[3] for entry in heapq.nsmallest(count, live)]
+
+    def __len__(self) -> int:
+        return self._pending
+
+    def __bool__(self) -> bool:
+        return True  # or `clock or Scheduler()` would drop an idle clock
+
+    def _add(
+        self,
+        event: Event,
+        time: float,
+        callback: Callable[..., object],
+        args: tuple[Any, ...],
+        priority: float,
+    ) -> Event:
+        if priority != priority:
+            raise InputError("a priority of nan has no place in the order: give a number")
+        event._clock = self
+        event.time, event.callback, event.args = time, callback, args
+        self._events.push((time, priority, next(self._order), event))
+        self._pending += 1
+        if self._pending > self.greatest_size:
+            self.greatest_size = self._pending
+        return event
+
+    def _run_events(self, until: float, most: int) -> int:
+        """The event loop. Returns how many events it ran."""
+        if self._until is not None:
+            raise InputError("the scheduler is already running: schedule an event instead")
+        self._until, pop, count = until, self._events.pop, 0
+        try:
+            while self._pending and count < most and not self._stopping:
+                entry = pop()
+                time, _, _, event = entry
+                if event._clock is None:
+                    continue
+                if time > until:
+                    self._events.push(entry)
+                    break
+                self.now = time
+                event._clock = None
+                self._pending -= 1
+                count += 1
+                if self.trace:
+                    self._show(event)
+                event.callback(*event.args)
+        finally:
+            self._until = None
+            self.events_run += count
+        return count
+
+    def _show(self, event: Event) -> None:
+        if callable(self.trace):
+            self.trace(event)
+        else:
+            print(printable(repr(event)), file=sys.stderr)
+
+    def _count_cancellation(self) -> None:
+        """Cancelled events stay on the list until they are the majority, then all go."""
+        self._pending -= 1
+        if len(self._events) > 2 * self._pending + 32:
+            live = [entry for entry in self._events if entry[3]._clock is not None]
+            self._events.clear()
+            for entry in live:
+                self._events.push(entry)
+
+
+def exact(value: float) -> Fraction:
+    """The fraction that a float was meant as: 1/10 for 0.1, 1/3 for 1 / 3."""
+    written = Fraction(repr(float(value)))
+    simple = written.limit_denominator(10**6)
+    return simple if float(simple) == value else written
+
+
+def _tick_times(start: float, period: float) -> Iterator[float]:
+    """Times worked out in whole numbers, because 0.1 + 0.1 + 0.1 overshoots 0.3."""
+    first, gap = exact(start), exact(period)
+    scale = math.lcm(first.denominator, gap.denominator)
+    for scaled in itertools.count(int((first + gap) * scale), int(gap * scale)):
+        yield scaled / scale

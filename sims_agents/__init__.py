@@ -1,0 +1,1 @@
+"""Agent models: Mesa models whose one rule runs under any timing."""

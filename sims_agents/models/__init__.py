@@ -1,0 +1,1 @@
+"""The built-in agent models, a file each."""
