@@ -1,25 +1,42 @@
-"""A toolkit for teaching and comparing styles of simulation.
+"""A toolkit for teaching and comparing styles of simulation."""
 
-Names load on first use, so that `import sims` and the command line start at once.
-"""
+from typing import TYPE_CHECKING
 
-import importlib
-from typing import TYPE_CHECKING, Any
-
-_HOMES = {
-    "errors": ["InputError"],
-    "model": ["Metric", "Model", "Outline", "Setup"],
-    "parameters": ["Duration", "Parameters", "parameter"],
-    "randomness": ["Streams", "distribution"],
-    "scheduler": ["Event", "Scheduler"],
-}
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+from sims.lazy import exports
 
 if TYPE_CHECKING:
-    pass
+    from sims.errors import InputError
+    from sims.model import Metric, Model, Outline, Setup
+    from sims.parameters import Duration, Parameters, parameter
+    from sims.randomness import Streams, distribution
+    from sims.scheduler import Event, Scheduler
 
+__all__ = [
+    "Duration",
+    "Event",
+    "InputError",
+    "Metric",
+    "Model",
+    "Outline",
+    "Parameters",
+    "Scheduler",
+    "Setup",
+    "Streams",
+    "distribution",
+    "parameter",
+]
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'sims' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"sims.{_HOME_OF[name]}"), name)
+# Loaded on first use, so that `import sims` and the command line start at once.
+__getattr__ = exports(
+    __name__,
+    {
+        "errors": ["InputError"],
+        "model": ["Metric", "Model", "Outline", "Setup"],
+        "parameters": ["Duration", "Parameters", "parameter"],
+        "processes": ["Process"],
+        "randomness": ["Streams", "distribution"],
+        "resource": ["Resource"],
+        "scheduler": ["Event", "Scheduler"],
+        "viewer": ["show"],
+    },
+)
