@@ -53,3 +53,13 @@ def one_of(**alternatives: Any) -> tuple[str, float]:
         raise InputError(f"give exactly one of {' and '.join(alternatives)}")
     name, value = given[0]
     return name, positive(name, value)
+
+
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53:
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise InputError(f"{name}={quoted(value)} is not a whole number: give one")
+    if not least <= value <= most:
+        raise InputError(f"{name}={quoted(value)} is out of range: give {least} to {most}")
+    return int(value)
