@@ -1,0 +1,157 @@
+"""Recorded customers, to drive a queue in place of random ones."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import pydantic
+from numpy.typing import ArrayLike
+
+from sims.errors import InputError, quoted
+from sims.reading.decimals import Floats, places
+from sims.reading.files import Place
+
+LONGEST_TIME = 1e18
+
+
+class Trace:
+    """When each customer arrives, the service that each needs and, optionally, their priorities.
+
+    The arrays are in order of arrival, and cannot be changed.
+    """
+
+    def __init__(
+        self,
+        *,
+        arrivals: ArrayLike,
+        services: ArrayLike,
+        priorities: ArrayLike | None = None,
+        unit: str = "",
+    ) -> None:
+        times = _numbers("arrivals", arrivals)
+        order = np.argsort(times, kind="stable")
+        self.arrivals = _in_order("arrivals", times, order)
+        self.services = _in_order("services", _numbers("services", services), order)
+        self.priorities = None
+        if priorities is not None:
+            ranks = _numbers("priorities", priorities, least=-LONGEST_TIME)
+            self.priorities = _in_order("priorities", ranks, order)
+        self.unit = unit
+        # The most decimal places in any time; None if they are not short decimals.
+        self.decimals = places(self.arrivals, self.services)
+        self.notes: list[str] = []  # which columns were used, and how
+        self.warnings: list[str] = []
+        if (np.diff(times) < 0).any():
+            self.warnings.append("the arrivals were not in order of time, and have been sorted")
+        self._origin: dict[str, Any] | None = None  # its files and columns, if it was read
+
+    def __len__(self) -> int:
+        return len(self.arrivals)
+
+    def __repr__(self) -> str:
+        files = self._origin["files"] if self._origin else []
+        where = " from " + " and ".join(file["name"] for file in files) if files else ""
+        return f"<Trace of {len(self):,} customers{where}>"
+
+
+def read_trace(
+    files: Place | Sequence[Place], columns: Mapping[str, str | int] | None = None
+) -> Trace:
+    """The trace in one file, or in two with the arrivals in one and the services in the other.
+
+    `columns` says where a role is, by header or by position from 1, when the headers do not.
+    The roles are `arrival`, `interarrival`, `service`, `departure` and `priority`.
+    """
+    from sims.reading.customers import read_customers
+
+    paths = files if isinstance(files, list | tuple) else [files]
+    if not 1 <= len(paths) <= 2 or not all(isinstance(p, str | os.PathLike) for p in paths):
+        raise InputError(f"{quoted(files)} is no trace: give the path of one file, or of two")
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f"columns={quoted(columns)} will not do: write {{'arrival': 'NAME'}}")
+    names = [os.fspath(path) for path in paths]
+    chosen = {str(role): str(column) for role, column in (columns or {}).items()}
+    found = read_customers(names, chosen)
+    trace = Trace(
+        arrivals=found.arrivals,
+        services=found.services,
+        priorities=found.priorities,
+        unit=found.unit,
+    )
+    trace.notes += found.notes
+    trace.warnings += found.warnings
+    listed = [{"name": n, "sha256": h} for n, h in zip(names, found.hashes, strict=True)]
+    trace._origin = {"files": listed, "columns": chosen}
+    return trace
+
+
+def _numbers(name: str, given: ArrayLike, least: float = 0.0) -> Floats:
+    try:
+        # numpy would turn dates into counts of whatever unit they happen to be stored in.
+        values = None if np.asarray(given).dtype.kind in "mMc" else np.asarray(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        values = None
+    if values is None or values.ndim != 1 or not values.size:
+        raise InputError(f"{name}={quoted(given)} will not do: give a number for each customer")
+    if (bad := np.flatnonzero(~((values >= least) & (values <= LONGEST_TIME)))).size:
+        raise InputError(
+            f"{name} has {values[bad[0]]:g} for customer {bad[0] + 1}: "
+            f"give a number from {least:g} to {LONGEST_TIME:g}"
+        )
+    return values
+
+
+def _in_order(name: str, values: Floats, order: Any) -> Floats:
+    if len(values) != len(order):
+        raise InputError(
+            f"there are {len(order):,} arrivals but {len(values):,} {name}: "
+            "give one of each for every customer"
+        )
+    ordered = values[order] + 0.0  # no negative zero
+    ordered.flags.writeable = False
+    return ordered
+
+
+def _dump(trace: Trace) -> dict[str, Any]:
+    if trace._origin:
+        return trace._origin
+    return {
+        "arrivals": trace.arrivals.tolist(),
+        "services": trace.services.tolist(),
+        "priorities": None if trace.priorities is None else trace.priorities.tolist(),
+        "unit": trace.unit,
+    }
+
+
+def _as_trace(given: Any) -> Trace:
+    match given:
+        case Trace():
+            return given
+        case {"arrivals": arrivals, "services": services, **rest} if rest.keys() <= {
+            "priorities",
+            "unit",
+        }:
+            ranks, unit = rest.get("priorities"), str(rest.get("unit", ""))
+            return Trace(arrivals=arrivals, services=services, priorities=ranks, unit=unit)
+        case {"files": [*files]} if all(isinstance(file, Mapping) for file in files):
+            return _read_again(files, given.get("columns"))
+        case _:
+            return read_trace(given)
+
+
+def _read_again(files: Sequence[Any], columns: Any) -> Trace:
+    trace = read_trace([file.get("name") for file in files], columns)
+    for then, now in zip(files, _dump(trace)["files"], strict=True):
+        if then.get("sha256") != now["sha256"]:
+            raise InputError(
+                f"{quoted(now['name'])} has changed since the result was made: "
+                "put the original back, or run the new file with `sims trace`"
+            )
+    return trace
+
+
+# A model's parameter: a Trace, the path of one, or what a stored result keeps of one.
+RecordedTrace = Annotated[
+    Trace, pydantic.PlainValidator(_as_trace), pydantic.PlainSerializer(_dump, when_used="json")
+]
