@@ -1,0 +1,142 @@
+"""The loops that apply a rule. Each is compiled afresh for each rule that it is linked to."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sims_agents.arrays.linking import inlined, kernel
+from sims_agents.arrays.rule import Action, State
+from sims_agents.arrays.turn import Turn, below, new_dice, new_turn, random_bits
+
+# Filled in by `link`: the action, its two halves, and the functions of a `Layout`.
+act: Any = None
+decide: Any = None
+commit: Any = None
+head_count: Any = None
+agent: Any = None
+anyone: Any = None
+present: Any = None
+
+
+def sweep(world: State, first: int, last: int, number: int, time: float) -> int:
+    """The agents from `first` up to `last` act. `number` is that of agent 0's turn."""
+    dice = new_dice()
+    for me in range(max(first, 0), last):
+        act(world, me, new_turn(dice, number + me, time))
+    return last - first
+
+
+def sweep_rows(world: State, first: int, last: int, number: int, time: float) -> int:
+    """The same for rows of a grid. With its ends taken apart, a row can be vectorised."""
+    dice, width = new_dice(), world[0].shape[1]
+    for y in range(max(first, 0), last):
+        start = number + y * width
+        act(world, (y, 0), new_turn(dice, start, time))
+        for x in range(1, width - 1):
+            act(world, (y, x), new_turn(dice, start + x, time))
+        if width > 1:
+            act(world, (y, width - 1), new_turn(dice, start + width - 1, time))
+    return (last - first) * width
+
+
+def call_up(
+    world: State,
+    first: int,
+    last: int,
+    number: int,
+    time: float,
+    order: NDArray[np.int32],
+    shuffled: bool,
+    youngest: int,
+) -> int:
+    """Those in `order[first:last]` act, unless they have died. Returns how many did."""
+    dice, acted = new_dice(), 0
+    for place in range(max(first, 0), last):
+        turn = new_turn(dice, number + place, time)
+        if shuffled:  # Fisher and Yates's shuffle, as we go
+            other = place + below(turn, len(order) - place)
+            order[place], order[other] = order[other], order[place]
+        if present(world, order[place], youngest):
+            act(world, agent(world, order[place]), turn)
+            acted += 1
+    return acted
+
+
+def wake(
+    world: State, number: int, time: float, horizon: float, sleeps: NDArray[np.float64]
+) -> tuple[int, float, float]:
+    """Wake-ups from `time` to just before `horizon`, or until the `sleeps` are used up.
+
+    N exponential clocks ring N times as often as one, and each is as likely as any other to be
+    next. Returns how many agents acted, when the last one did, and when the next one will.
+    """
+    dice, acted = new_dice(), 0
+    while True:
+        turn = new_turn(dice, number + acted, time)
+        act(world, anyone(world, turn), turn)
+        count = head_count(world)
+        following = time + sleeps[acted] / count if count else math.inf
+        acted += 1
+        if following >= horizon or acted == len(sleeps):
+            return acted, time, following
+        time = following
+
+
+def _decide_and_commit(world: State, me: Any, turn: Turn) -> None:
+    decide(world, me, turn)
+    commit(world, me, turn)
+
+
+class Layout(NamedTuple):
+    """How a driver finds the agents."""
+
+    head_count: Callable[[State], int]  # 0 when the run cannot go on
+    agent: Callable[[State, int], Any]  # what the rule calls the agent in a slot
+    anyone: Callable[[State, Turn], Any]
+    present: Callable[[State, int, int], bool]  # alive, and with an id up to the one given
+
+
+def _any_cell(world: State, turn: Turn) -> tuple[int, int]:
+    (height, width), bits = world[0].shape, random_bits(turn)
+    high, low = np.int64(bits >> np.uint64(32)), np.int64(np.uint32(bits))
+    return (high * height) >> 32, (low * width) >> 32
+
+
+def _any_living(world: State, turn: Turn) -> int:
+    return np.int64(world.roster.slots[below(turn, world.roster.totals[0].alive)])  # type: ignore[return-value]
+
+
+def _count_living(world: State) -> int:
+    totals = world.roster.totals[0]
+    return 0 if totals.overflowed else totals.alive
+
+
+LIST = Layout(
+    head_count=lambda world: len(world[0]),
+    agent=lambda world, slot: np.int64(slot),
+    anyone=lambda world, turn: below(turn, len(world[0])),
+    present=lambda world, slot, youngest: True,
+)
+GRID = LIST._replace(
+    head_count=lambda world: world[0].size,
+    agent=lambda world, slot: divmod(np.int64(slot), world[0].shape[1]),
+    anyone=_any_cell,
+)
+ROSTER = LIST._replace(
+    head_count=_count_living,
+    anyone=_any_living,
+    present=lambda world, slot, youngest: 0 < world.roster.ids[slot] <= youngest,
+)
+
+
+@functools.lru_cache(maxsize=256)
+def link(driver: Any, actions: tuple[Action, ...], layout: Layout, checked: bool) -> Any:
+    """The driver, compiled for one action, or for a decision and its commit."""
+    action = actions[0]
+    if len(actions) == 2:
+        action = inlined(_decide_and_commit, checked, decide=actions[0], commit=actions[1])
+    return kernel(driver, checked, act=action, **layout._asdict())

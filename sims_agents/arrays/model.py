@@ -1,0 +1,120 @@
+"""The base of agent models that keep their state in arrays."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import mesa
+import numpy as np
+
+from sims.errors import InputError
+from sims_agents.arrays.population import ArrayPopulation
+from sims_agents.arrays.roster import Roster
+from sims_agents.arrays.rule import Action, Rule, State, as_state
+from sims_agents.model import BaseAgentModel
+
+
+class ArrayModel(BaseAgentModel):
+    """A model with a compiled `rule`. Give it that, `build()` and `observe()`."""
+
+    rule: ClassVar[Rule]
+    world: State  # what `build` gave, and the numeric parameters
+
+    def build(self) -> Mapping[str, Any]:
+        """The starting state, as arrays and numbers by name. Draw from `self.streams`.
+
+        The first array has an entry for each agent. If it has two dimensions, the agents are the
+        cells of a grid. If agents are born or die, include a `Roster` as "roster".
+        """
+        raise InputError(f"{type(self).__name__} has no state: give it a build() method")
+
+    def prepare(self) -> None:
+        """Anything else to do before the run, now that `self.world` and `for_each` are ready."""
+
+    def for_each(self, action: Action) -> None:
+        """Compile `action(world, me, turn)`, and apply it now to every agent in turn."""
+        self._population.for_each(action)
+
+    def populate(self) -> ArrayPopulation:
+        name = type(self).__name__
+        if not isinstance(getattr(self, "rule", None), Rule):
+            raise InputError(f"{name} has no rule: give it `rule = Rule(decide, commit)`")
+        state = _checked(self.build(), name)
+        for key, field in type(self.parameters).model_fields.items():
+            if field.annotation in (int, float, bool) and key != "synchrony":
+                state.setdefault(key, getattr(self.parameters, key))
+        self.world = as_state(state)
+        self._views: dict[int, AgentView] = {}
+        self._population = ArrayPopulation(self)
+        self.prepare()
+        self._population.count(0)
+        return self._population
+
+    def inspect(self, identity: int) -> Mapping[str, Any]:
+        """Agents are known by their roster's ids, or else by their place in the first array."""
+        if roster := self._population.roster:
+            slots = roster.living[roster.ids[roster.living] == identity]
+            return self._entries(slots[0]) if len(slots) else {}
+        return self._entries(identity) if 0 <= identity < len(self._population) else {}
+
+    @property
+    def agents(self) -> Any:
+        """Read-only views of the living, for Mesa's agent reporters. Made only on request."""
+        slots, roster = self._population.slots(), self._population.roster
+        ids = roster.ids[slots] if roster else slots
+        self._views = {
+            identity: self._views.get(identity) or AgentView(self, identity, slot)
+            for identity, slot in sorted(zip(ids.tolist(), slots.tolist(), strict=True))
+        }
+        return mesa.agent.AgentSet(self._views.values(), random=self.random)
+
+    def _entries(self, slot: int) -> dict[str, Any]:
+        """What the arrays hold for one agent."""
+        shape = self.world[0].shape
+        entries = {}
+        for name, array in self.world._asdict().items():
+            if isinstance(array, np.ndarray) and array.shape[: len(shape)] == shape:
+                entry = array[np.unravel_index(slot, shape)]
+                for field in array.dtype.names or [None]:
+                    entries[field or name] = (entry[field] if field else entry).tolist()
+        return entries
+
+
+class AgentView(mesa.Agent):
+    """One agent's entries in the arrays, as attributes."""
+
+    def __init__(self, model: ArrayModel, identity: int, slot: int) -> None:
+        vars(self).update(model=model, unique_id=identity, _slot=slot)
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_"):
+            roster = self.model._population.roster
+            if roster and roster.ids[self._slot] != self.unique_id:
+                raise AttributeError(f"agent {self.unique_id} has died, and has no {name}")
+            if name in (entries := self.model._entries(self._slot)):
+                return entries[name]
+        raise AttributeError(f"the arrays hold no {name!r} for each agent")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"this is only a view: change {name} in model.world")
+
+
+def _checked(built: Any, model: str) -> dict[str, Any]:
+    state = dict(built) if isinstance(built, Mapping) else {}
+    first, roster = next(iter(state.values()), None), state.get("roster")
+    if not isinstance(first, np.ndarray) or first.ndim not in (1, 2) or not first.size:
+        raise InputError(
+            f"{model}.build() must return a dict whose first value is an array "
+            "with an entry for each agent, and at least one"
+        )
+    if roster is not None and not (isinstance(roster, Roster) and roster.ids.shape == first.shape):
+        raise InputError(
+            f"the roster of {model} does not fit its first array: "
+            f"give Roster.of(count, room={len(first)}), and that array one dimension"
+        )
+    for name, value in state.items():
+        if not isinstance(value, np.ndarray | np.generic | int | float | tuple):
+            raise InputError(
+                f"{model}.build() gives a {type(value).__name__} as {name!r}: "
+                "give a numpy array, a number or a tuple of those"
+            )
+    return state

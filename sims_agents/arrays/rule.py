@@ -1,0 +1,48 @@
+"""A rule, and the state that it works on."""
+
+import functools
+import hashlib
+from collections import namedtuple
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+from sims.errors import InputError
+from sims_agents.arrays.turn import Turn
+
+# A named tuple of a model's arrays and numbers.
+State: TypeAlias = Any
+Action = Callable[[State, Any, Turn], None]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What an agent does, as two plain functions of `(world, me, turn)`. They are compiled.
+
+    `decide` reads the world, and notes the agent's choice where no other agent looks.
+    `commit` carries that choice out.
+
+    Commits are `independent` if their order cannot matter, which saves shuffling them.
+    A `checked` rule has its indices checked and may make arrays; an unchecked one is faster.
+    """
+
+    decide: Action
+    commit: Action
+    _: KW_ONLY
+    independent: bool = False
+    checked: bool = True
+
+
+def as_state(values: Mapping[str, Any]) -> State:
+    try:
+        return _state_type(tuple(values))(*values.values())
+    except ValueError as error:
+        raise InputError(f"build() must give its arrays plain names: {error}") from None
+
+
+@functools.cache
+def _state_type(names: tuple[str, ...]) -> Any:
+    """The class lives in this module, because numba's cache finds a type again by its name."""
+    name = f"State_{hashlib.sha256(repr(names).encode()).hexdigest()[:12]}"
+    globals()[name] = namedtuple(name, names, module=__name__)  # type: ignore[misc]
+    return globals()[name]
