@@ -1,80 +1,187 @@
 """The `mesa.Model` that meets the sims contract."""
 
+import inspect
+import math
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 import mesa
+import numpy as np
+import pydantic
 
 import sims.model
 import sims.parameters
+from sims.errors import InputError, quoted
 from sims.model import Metric, Outline, Setup
 from sims.parameters import Duration, parameter
+from sims.randomness import Distribution
+from sims.scheduler import Scheduler
 from sims.stats import Tally
 from sims.stats.intervals import finite
-from sims_agents.schemes import SCHEMES, Population, start_scheme
+from sims_agents.mesa_clock import ClockedMesaModel
+from sims_agents.schemes import SCHEMES, SHORTEST_GAP, Population, start_scheme
 
 # Observations at a whole time see everything else that happens at that time.
 _AFTER_EVERYTHING = 1_000_000
+_NUMBERS = (int, float, np.integer, np.floating, np.bool_)
 
 
-class BaseAgentModel(sims.model.Model, mesa.Model):
+class BaseAgentModel(sims.model.Model, ClockedMesaModel):
     """What Mesa-agent and array models share: the scheme, the observations and `step()`."""
 
     class Parameters(sims.parameters.Parameters):
         synchrony: float = parameter(
-            0.5, "under partial: the chance of acting at a tick", gt=0, le=1, slider=(0.05, 1)
+            0.5,
+            "under partial: the chance of acting at a tick",
+            ge=SHORTEST_GAP,
+            le=1,
+            slider=(0.05, 1),
         )
         sleep: Duration = parameter("exponential(mean=1)", "under async: the time between actions")
+
+        @pydantic.field_validator("sleep")
+        @classmethod
+        def _lets_time_pass(cls, sleep: Distribution) -> Distribution:
+            if not sleep.mean >= SHORTEST_GAP:
+                raise InputError(f"{sleep} is too short: give a mean of {SHORTEST_GAP} or more")
+            return sleep
 
     schemes = SCHEMES
     observed: ClassVar[Mapping[str, Metric]] = {}  # optional: what each observation means
     duration: ClassVar[float] = 100  # how long a run lasts unless told otherwise
 
-    def __init__(self, *given: Any, rng: int | None = None, **values: Any) -> None:
-        """Takes Mesa's `rng=` as another name for `seed=`."""
-        values.setdefault("seed", rng)
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A nested `class Parameters` gains the schemes' parameters without naming a base."""
+        super().__init_subclass__(**options)
+        if not issubclass(cls.Parameters, BaseAgentModel.Parameters):
+            bases = (cls.Parameters, super(cls, cls).Parameters)  # type: ignore[arg-type]
+            home = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Parameters"}
+            cls.Parameters = type("Parameters", bases, home)  # type: ignore[misc,assignment]
+
+    def __init__(self, *given: Any, rng: Any = None, **values: Any) -> None:
+        """Takes Mesa's `rng=`, a number or one of numpy's generators, in place of `seed=`."""
+        if rng is not None:
+            if values.get("seed") is not None:
+                raise InputError("seed= and rng= are two names for one thing: give only one")
+            is_source = np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
+            if isinstance(rng, is_source | list | tuple):
+                rng = np.random.default_rng(rng).integers(2**63)
+            values["seed"] = rng
         sims.model.Model.__init__(self, *given, **values)
 
     @classmethod
     def outline(cls, parameters: Any, setup: Setup) -> Outline:
-        metrics = {}
-        for name, metric in cls.observed.items():
-            metrics[name] = Metric(metric.help, metric.unit, steady=True, minor=metric.minor)
-            metrics[f"final_{name}"] = Metric(f"{name} at the end", metric.unit, minor=True)
-        metrics["updates"] = Metric("agent actions", minor=True)
-        cautions = parameters.sleep.cautions() if setup.scheme == "async" else []
+        cls._refuse_code_that_would_not_run()
+        sleep, cautions = parameters.sleep, []
+        if setup.scheme == "async":
+            cautions = sleep.cautions()
+            if not math.isclose(sleep.mean, 1, rel_tol=0.01):
+                cautions.append(
+                    f"sleep has a mean of {sleep.mean:.4g}, not 1, so agents do not act as often "
+                    "as under the other schemes"
+                )
+        metrics = metrics_of(cls.observed)
         return Outline(metrics, until=cls.duration, span=cls.duration, tick=1, warnings=cautions)
 
-    def populate(self) -> Population:
-        """Make the agents."""
-        raise NotImplementedError
+    def populate(self) -> Any:
+        """Make the agents, and return the `Population` that a scheme can ask to act."""
+        raise InputError(f"{type(self).__name__} has no agents: make them in a populate() method")
 
     def start(self) -> None:
-        # Mesa's own generators are seeded from our streams, so that its versions agree.
-        mesa_seed = int(self.streams["mesa"].integers(2**32))
-        mesa.Model.__init__(self, rng=mesa_seed)
-        self.random.seed(mesa_seed)
+        self.start_mesa(int(self.streams["mesa"].integers(2**32)))
         self.reset_statistics()
-        population, p = self.populate(), self.parameters
-        start_scheme(self.setup.scheme, population, self.clock, p.synchrony, p.sleep)
-        self.clock.every(1, self._take_observations, priority=_AFTER_EVERYTHING)
+        self._start_acting()
+        self._observer = self.clock.every(1, self._take_observations, priority=_AFTER_EVERYTHING)
+        self._observed_at = self.clock.now
+        reporters = {name: partial(_observation, name) for name in self._checked_observations()}
+        # One that the caller puts in its place later is the caller's to collect.
+        self._collector = vars(self).setdefault("datacollector", mesa.DataCollector(reporters))
+        self._collector.collect(self)
 
     def step(self) -> None:
-        """One unit of time, under any scheme."""
-        self.advance(self.clock.now + 1)
+        """One unit of time under any scheme, and a row for `datacollector`. Nothing once ended."""
+        if self.running:
+            self.advance(self.clock.now + 1)
+            self._collector.collect(self)
+
+    def run_until(self, end_time: float) -> None:
+        """As in Mesa 3.5: whole steps, and then what is left."""
+        while self.running and self.clock.now + 1 <= end_time:
+            self.step()
+        self.advance(end_time)
+
+    def run_for(self, duration: float) -> None:
+        self.run_until(self.clock.now + duration)
 
     def reset_statistics(self) -> None:
         self.updates = 0
         self._tallies: defaultdict[str, Tally] = defaultdict(Tally)
 
     def metrics(self) -> dict[str, float | None]:
+        if not self.running and self._observed_at < self._observer.time == self.clock.now:
+            self._take_observations()  # it ended at a whole time, just before they were due
         metrics: dict[str, float | None] = {}
-        for name, value in self.observe().items():
+        for name, value in self._checked_observations().items():
             metrics[name], metrics[f"final_{name}"] = self._tallies[name].mean, value
         return metrics | {"updates": self.updates}
 
+    def _start_acting(self) -> None:
+        self._start_scheme(self.populate(), self.clock)
+
+    def _start_scheme(self, population: Population, clock: Scheduler) -> None:
+        p = self.parameters
+        start_scheme(self.setup.scheme, population, clock, p.synchrony, p.sleep)
+
     def _take_observations(self) -> None:
-        for name, value in self.observe().items():
+        self._observed_at = self.clock.now
+        for name, value in self._checked_observations().items():
             if finite(value) is not None:
-                self._tallies[name].add(value)
+                self._tallies[name].add(float(value))
+        if not self.running:
+            self._observer.cancel()  # others may go on using the clock
+
+    def _checked_observations(self) -> Mapping[str, float]:
+        seen = self.observe()
+        if not isinstance(seen, Mapping):
+            raise InputError(
+                f"observe() returned {quoted(seen)}: return numbers by name, as {{'alive': 3}}"
+            )
+        for name, value in seen.items():
+            if not isinstance(name, str) or not (value is None or isinstance(value, _NUMBERS)):
+                raise InputError(
+                    f"observe() gave {quoted(name)}: {quoted(value)}. "
+                    "Give each name as text, and each value as one number or None"
+                )
+        if "updates" in seen:
+            raise InputError("'updates' is the count of agent actions: observe another name")
+        return seen
+
+    @classmethod
+    def _refuse_code_that_would_not_run(cls) -> None:
+        """Habits from Mesa that work in a loop of one's own, but not in an experiment."""
+        if cls.step is not BaseAgentModel.step:
+            raise InputError(
+                f"{cls.__name__}.step() would never be called, since the scheme says who acts "
+                "when. Put the rule in the agents, and for the rest call "
+                "self.clock.every(1, self.your_method) in populate()"
+            )
+        if inspect.getfullargspec(cls.__init__).varargs is None:
+            raise InputError(
+                f"{cls.__name__} has an __init__ of its own: move its body to populate(), and its "
+                "arguments to a nested `class Parameters`, which you read as self.parameters"
+            )
+
+
+def metrics_of(observed: Mapping[str, Metric]) -> dict[str, Metric]:
+    """Each observation is reported twice: averaged over time, and as it ends."""
+    metrics = {}
+    for name, metric in observed.items():
+        metrics[name] = Metric(metric.help, metric.unit, steady=True, minor=metric.minor)
+        metrics[f"final_{name}"] = Metric(f"{name} at the end", metric.unit, minor=True)
+    return metrics | {"updates": Metric("agent actions", minor=True)}
+
+
+def _observation(name: str, model: BaseAgentModel) -> float | None:
+    return model.observe().get(name)

@@ -6,6 +6,7 @@ from sims.randomness import Distribution
 from sims.scheduler import Scheduler
 
 SCHEMES = ("sync", "async", "ordered", "shuffled", "partial")
+SHORTEST_GAP = 0.001  # between ticks or, on average, wakings: with less, time would hardly pass
 
 
 class Population(Protocol):

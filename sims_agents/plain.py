@@ -1,0 +1,122 @@
+"""A model of your own, from ordinary Mesa agents."""
+
+import contextlib
+import dataclasses
+import functools
+import random
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import mesa
+import numpy as np
+
+from sims.errors import InputError, quoted
+from sims.model import Metric, Outline, Setup
+from sims.scenes import Scene
+from sims.scheduler import Event
+from sims.stats import Histogram
+from sims_agents.crowd import Crowd, Phases, Registry, method_of
+from sims_agents.model import BaseAgentModel, metrics_of
+from sims_agents.portrait import Portrait, space_of
+
+
+class AgentModel(BaseAgentModel, Registry):
+    """A model whose agents have `decide()`, which only reads the world, and `commit()`.
+
+    Make the agents in `populate`, and say what to measure in `observe`. Agents with neither
+    method are scenery.
+    """
+
+    coloured_by: ClassVar[str | None] = None  # an agent attribute; by default one is guessed
+    histogram_ranges: ClassVar[Mapping[str, tuple[float, float]]] = {}  # by agent attribute
+
+    @classmethod
+    def outline(cls, parameters: Any, setup: Setup) -> Outline:
+        outline = super().outline(parameters, setup)
+        observed, warnings = dict(cls.observed), list(outline.warnings)
+        before = _global_random_state()
+        # A short trial shows what is observed. If it fails, the run itself will say how.
+        with contextlib.suppress(Exception):
+            trial = cls(parameters, setup)
+            observed = {name: Metric() for name in trial.observe()} | observed
+            trial.advance(1)
+        if _global_random_state() != before:
+            warnings.append(
+                f"{cls.__name__} draws from the global random or numpy.random, so its seed does "
+                "not fix its result: use self.random or self.rng"
+            )
+        return dataclasses.replace(outline, metrics=metrics_of(observed), warnings=warnings)
+
+    def after(self, delay: float, action: Callable[..., object], *args: Any) -> Event:
+        """Like `clock.after`, but an agent's method is not called if the agent is gone by then."""
+        owner = getattr(action, "__self__", None)
+
+        @functools.wraps(action)
+        def if_alive(*args: Any) -> None:
+            if not isinstance(owner, mesa.Agent) or owner in self.agents:
+                action(*args)
+
+        return self.clock.after(delay, if_alive, *args)
+
+    def observe(self) -> Mapping[str, float]:
+        """Unless you say otherwise, the number of agents."""
+        return {"agents": len(self.agents)}
+
+    def histograms(self) -> Mapping[str, Histogram]:
+        """Each attribute in `histogram_ranges`, over the agents that have it now."""
+        histograms = {}
+        for name, (low, high) in self.histogram_ranges.items():
+            values = [getattr(agent, name) for agent in self.agents if hasattr(agent, name)]
+            if isinstance(low, int) and isinstance(high, int) and low < high:
+                histograms[name] = Histogram.of_integers(low, high)
+            else:
+                histograms[name] = Histogram(low, high)
+            histograms[name].add_many([value for value in values if value is not None])
+        return histograms
+
+    def scene(self) -> Scene:
+        return self._portrait.scene()
+
+    def inspect(self, identity: int) -> Mapping[str, Any]:
+        return self._portrait.inspect(identity)
+
+    def _start_acting(self) -> None:
+        crowd = self._sims_listener = Crowd(self, self.clock, _decide_and_commit)
+        self._portrait = Portrait(self, self.coloured_by)
+        self.populate()
+        self._start_scheme(crowd, self.clock)
+        if getattr(space_of(self), "random", self.random) is not self.random:
+            self.warnings.append(
+                "the model's space has a generator of its own, so the seed may not fix the "
+                "result: make it with random=self.random"
+            )
+        self._refuse_observing_at_random()
+
+    def _refuse_observing_at_random(self) -> None:
+        before = self.random.getstate(), self.rng.bit_generator.state
+        seen = self.observe()
+        if (self.random.getstate(), self.rng.bit_generator.state) != before:
+            raise InputError(
+                f"observe() drew random numbers for {quoted(seen)}, so watching would change the "
+                "run: draw them in the agents or in an event"
+            )
+
+
+def _decide_and_commit(kind: type) -> Phases | None:
+    decide, commit = method_of(kind, "decide"), method_of(kind, "commit")
+    if decide and commit:
+        return decide, commit
+    if decide or commit:
+        has, lacks = ("decide", "commit") if decide else ("commit", "decide")
+        raise InputError(f"{kind.__name__} has {has}() but no {lacks}(): an agent needs both")
+    if method_of(kind, "step"):
+        raise InputError(
+            f"{kind.__name__}.step() would never be called: split it into decide(), which only "
+            "reads the world, and commit(), which changes it"
+        )
+    return None
+
+
+def _global_random_state() -> object:
+    _, keys, position, *_ = np.random.get_state()
+    return random.getstate(), np.asarray(keys).tobytes(), position
