@@ -1,4 +1,4 @@
-"""The error for bad input, and the wording that its messages share."""
+"""The errors that users meet, and the wording that their messages share."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,6 +8,10 @@ _MOST_LISTED = 24
 
 class InputError(ValueError):
     """Something the user can mend. The message names the value and the mend."""
+
+
+class RunError(RuntimeError):
+    """An experiment came to nothing, because its model or its workers failed."""
 
 
 def quoted(value: object) -> str:

@@ -94,7 +94,7 @@ class Model:
         **values: Any,
     ) -> None:
         self.parameters: Any = self.Parameters.parse(values) if parameters is None else parameters
-        self.setup = setup or Setup(self.check_scheme(scheme), checked_seed(seed))
+        self.setup = setup or Setup(self.check_scheme(scheme, self.parameters), checked_seed(seed))
         self.clock = clock or Scheduler()
         self.streams = Streams(self.setup.seed, self.setup.replication)
         self.running = True  # False once the model has come to its own end
@@ -102,9 +102,16 @@ class Model:
         self.start()
 
     @classmethod
-    def check_scheme(cls, scheme: str | None) -> str:
+    def schemes_for(cls, parameters: Any) -> tuple[str, ...]:
+        """The schemes that suit these parameters, the default first."""
+        return cls.schemes
+
+    @classmethod
+    def check_scheme(cls, scheme: str | None, parameters: Any = None) -> str:
         """The scheme's usual name; the default for None."""
-        name = cls.schemes[0] if scheme is None else _SCHEME_ALIASES.get(scheme, scheme)
+        if scheme is None:
+            return cls.schemes_for(parameters)[0]
+        name = _SCHEME_ALIASES.get(scheme, scheme)
         if name not in cls.schemes:
             raise unknown("scheme for this model:", scheme, cls.schemes)
         return name

@@ -4,6 +4,7 @@ import hashlib
 import importlib
 import sys
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 
@@ -25,6 +26,17 @@ def load_class(reference: str) -> type:
         classes = [key for key, value in vars(module).items() if isinstance(value, type)]
         raise unknown(f"class in {place}:", name, classes)
     return found
+
+
+def source_hashes(references: Iterable[object]) -> dict[str, str]:
+    """The SHA-256 of the source behind each reference to a user's class. Others are passed over."""
+    hashes = {}
+    for reference in references:
+        place, _, name = reference.rpartition(":") if isinstance(reference, str) else ("", "", "")
+        file = place if place.endswith(".py") else getattr(sys.modules.get(place), "__file__", None)
+        if file and Path(file).is_file():
+            hashes[f"{place}:{name}"] = hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    return hashes
 
 
 def account(error: BaseException) -> str:

@@ -1,0 +1,1 @@
+"""Runs, replicates, compares, sweeps and stores any model that meets the contract."""

@@ -18,6 +18,7 @@ _UNLISTED = {
     "network": "sims.queueing.models:NetworkQueue",
     "trace": "sims.queueing.models:TraceQueue",
 }
+_TRACE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
 class Found(NamedTuple):
@@ -34,7 +35,7 @@ def list_models() -> dict[str, str]:
 
 
 def find_model(model: object, values: Mapping[str, Any] | None = None) -> Found:
-    """From a listed name, a network or its `.toml` file, `file.py:Class`, or a class."""
+    """From a listed name, a network or its `.toml` file, a trace, `file.py:Class`, or a class."""
     from sims.model import Model
 
     if not isinstance(values, Mapping | None):
@@ -47,6 +48,8 @@ def find_model(model: object, values: Mapping[str, Any] | None = None) -> Found:
         name = next((key for key, entry in _entries().items() if entry.value == name), name)
     elif not isinstance(model, str) or model.lower().endswith(".toml"):
         return find_model("network", {"network": model} | values)
+    elif model.lower().endswith(_TRACE_SUFFIXES):
+        return find_model("trace", {"trace": model} | values)
     elif model in _UNLISTED:
         name, found = model, load_class(_UNLISTED[model])
     elif model in _entries():

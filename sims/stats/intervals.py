@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sims.errors import InputError
 from sims.stats.averages import Tally
@@ -58,12 +59,17 @@ def estimate(values: Iterable[float | None], confidence: float = 0.95) -> Estima
     tally = _tally(listed)
     if tally.count < 2:
         return Estimate(finite(tally.mean), values=listed)
-    from scipy.special import stdtrit
-
-    half = stdtrit(tally.count - 1, (1 + confidence) / 2) * tally.sd / math.sqrt(tally.count)
+    half = t_multiplier(tally.count, confidence) * tally.sd / math.sqrt(tally.count)
     return Estimate(
         finite(tally.mean), finite(tally.mean - half), finite(tally.mean + half), values=listed
     )
+
+
+def t_multiplier(count: Any, confidence: float) -> Any:
+    """How many standard errors an interval reaches each way, for a mean of `count` values."""
+    from scipy.special import stdtrit
+
+    return stdtrit(count - 1, (1 + confidence) / 2)
 
 
 def p_value(differences: Iterable[float | None]) -> float | None:

@@ -1,0 +1,36 @@
+"""The `sims` command: it parses, calls and prints."""
+
+import contextlib
+import os
+import sys
+
+from sims.errors import InputError, RunError
+from sims.text import printable
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        from sims.cli.commands import app
+
+        app(prog_name="sims")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # as in `sims ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except InputError as error:
+        _fail(str(error), 2)
+    except RunError as error:
+        _fail(str(error), 1)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        _fail(f"{where}{error.strerror or error}. Mend that, and give the command again", 2)
+    except MemoryError:
+        _fail("out of memory: make the model or the experiment smaller", 1)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    sys.exit(status)

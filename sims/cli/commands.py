@@ -1,0 +1,142 @@
+"""The commands. Each is one call of the Python interface."""
+
+import json
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+import sims
+from sims.cli import arguments
+from sims.cli import flags as options
+from sims.errors import InputError
+from sims.text import printable
+
+app = typer.Typer(
+    help="Teach and compare styles of simulation. Start with: sims compare boids",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+Model = Annotated[
+    str,
+    typer.Argument(
+        metavar="MODEL", help="A listed name, a .toml network, a trace, or file.py:Class."
+    ),
+]
+Values = Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE", help="Parameters.")]
+
+_RUNNING = (options.SCHEME, options.EXPERIMENT, options.MEANS, options.OUTPUT)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"sims {version('sims-toolkit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command("list")
+@options.taking(options.JSON)
+def list_models(**flags: Any) -> None:
+    """Every model, a line each."""
+    models = sims.list_models()
+    if flags:
+        print(json.dumps({"format": 1, "models": models}))
+        return
+    for name, summary in models.items():
+        print(printable(f"{name:{max(map(len, models))}}  {summary}"))
+
+
+@app.command("describe")
+@options.taking(options.JSON)
+def describe(model: Model, values: Values = None, **flags: Any) -> None:
+    """A model's parameters, defaults, metrics and schemes."""
+    description = sims.describe(model, arguments.assignments(values))
+    print(description.to_json().rstrip() if flags else description)
+
+
+@app.command("run")
+@options.taking(*_RUNNING, options.TABLES)
+def run(model: Model, values: Values = None, **flags: Any) -> None:
+    """Replicate one set-up."""
+    _experiment(sims.run, model, values, flags)
+
+
+@app.command("compare")
+@options.taking(options.GRID, *_RUNNING)
+def compare(model: Model, values: Values = None, **flags: Any) -> None:
+    """Test whether the scheme, or a parameter, makes a difference."""
+    _experiment(sims.compare, model, values, flags)
+
+
+@app.command("sweep")
+@options.taking(options.GRID, *_RUNNING)
+def sweep(model: Model, values: Values = None, **flags: Any) -> None:
+    """Run a grid of parameters and schemes."""
+    _experiment(sims.sweep, model, values, flags)
+
+
+@app.command("trace")
+@options.taking(options.COLUMNS, options.TABLES, *_RUNNING)
+def trace(
+    words: Annotated[list[str], typer.Argument(metavar="FILE [FILE] [NAME=VALUE]...")],
+    **flags: Any,
+) -> None:
+    """Run a queue on recorded times. Ask what-if with speed, servers, buffer, discipline."""
+    files, values = arguments.files_and_assignments(words)
+    columns = arguments.columns(flags.pop("columns", None))
+    timeline = {"records": True} if "plot" in flags else {}
+    _deliver(partial(sims.trace, files, values, columns=columns, **timeline), files, flags)
+
+
+@app.command("analyse")
+@options.taking(options.DISCARD, options.COLUMNS, options.CONFIDENCE, options.OUTPUT)
+def analyse(files: Annotated[list[str], typer.Argument(metavar="FILE...")], **flags: Any) -> None:
+    """Put an interval on series made elsewhere, a file per replication."""
+    columns = arguments.columns(flags.pop("columns", None))
+    _deliver(partial(sims.analyse, files, columns=columns), files, flags)
+
+
+@app.command("show")
+@options.taking(options.WINDOW)
+def show(model: Model, values: Values = None, **flags: Any) -> None:
+    """Watch a model in a window."""
+    if {"scheme", "schemes"} <= flags.keys():
+        raise InputError("the scheme is given twice: keep either --scheme or --schemes")
+    schemes = arguments.names(flags.pop("schemes", None) or flags.pop("scheme", None))
+    size = arguments.window_size(flags.pop("size", None))
+    sims.show(model, arguments.assignments(values), schemes=schemes, size=size, **flags)
+
+
+@app.command("rerun")
+@options.taking(options.MEANS, options.OUTPUT)
+def rerun(result: Annotated[str, typer.Argument(metavar="RESULT.json")], **flags: Any) -> None:
+    """Run a stored experiment again."""
+    _deliver(partial(sims.rerun, result), [result], flags)
+
+
+def _experiment(function: Any, model: str, words: list[str] | None, flags: dict[str, Any]) -> None:
+    values = arguments.assignments(words)
+    if "vary" in flags:
+        flags["vary"] = arguments.assignments(flags["vary"], "servers=1,2")
+    _deliver(partial(function, model, values), [model, *values.values()], flags)
+
+
+def _deliver(experiment: Any, inputs: list[str], flags: dict[str, Any]) -> None:
+    from sims.cli.output import deliver  # it brings numpy, which --help and list do without
+
+    deliver(experiment, inputs, flags)

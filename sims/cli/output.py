@@ -1,0 +1,88 @@
+"""Sends a result where the options say."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from sims.cli import arguments
+from sims.errors import InputError
+from sims.experiments.files import replacing, write_csv
+from sims.experiments.report import BARS
+from sims.experiments.results import AnyResult, Result
+from sims.text import printable
+
+_FIGURE_TYPES = (".png", ".svg", ".pdf")
+_MOST_WARNINGS = 20
+
+
+def deliver(
+    experiment: Callable[..., AnyResult], inputs: Iterable[str], flags: dict[str, Any]
+) -> None:
+    """Run `experiment` with the flags that are its own, and put the result out by the others."""
+    as_json, kind = flags.pop("json", False), flags.pop("plot_kind", None)
+    drawn = arguments.names(flags.pop("plot_names", None)) or []
+    paths = {name: flags.pop(name) for name in ("csv", "plot", "records") if name in flags}
+    _check_paths(paths, inputs)
+    if (kind or drawn) and "plot" not in paths:
+        raise InputError("there is no figure to shape: add --plot figure.png")
+    if kind:
+        from sims.plots.figures import check_kind
+
+        check_kind(kind)
+    if "records" in paths or kind in ("staircase", "timeline"):
+        flags["records"] = True
+    with contextlib.redirect_stdout(sys.stderr):  # whatever a model prints is not the result
+        result = experiment(**flags)
+
+    sys.stdout.write(result.to_json() if as_json else _fit_for_terminal(f"{result}\n"))
+    sys.stdout.flush()
+    for warning in result.warnings[:_MOST_WARNINGS]:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+    if len(result.warnings) > _MOST_WARNINGS:
+        print("warning: there are more warnings in the JSON", file=sys.stderr)
+    runs = [result] if isinstance(result, Result) else result.runs
+    if "csv" in paths:
+        result.to_csv(paths["csv"])
+    if "records" in paths and (records := runs[0].tables.get("records")):
+        write_csv(paths["records"], list(records), zip(*records.values(), strict=True))
+    if "plot" in paths:
+        _save_figure(result, paths["plot"], drawn, kind)
+    if any(run.failures for run in runs):
+        raise typer.Exit(1)
+
+
+def _check_paths(paths: dict[str, Path], inputs: Iterable[str]) -> None:
+    """Before the run, so that a slip costs neither the wait nor a file."""
+    taken = {os.path.realpath(name) for name in inputs}
+    for flag, path in paths.items():
+        if os.path.realpath(path) in taken:
+            raise InputError(f"--{flag} {path} would overwrite a file in use: choose another name")
+        taken.add(os.path.realpath(path))
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(
+                f"--{flag} {path} cannot be written: name a file in an existing folder"
+            )
+        if flag == "plot" and path.suffix.lower() not in _FIGURE_TYPES:
+            raise InputError(f"--plot {path} is no kind of figure: end it in .png, .svg or .pdf")
+
+
+def _save_figure(result: AnyResult, path: Path, names: list[str], kind: str | None) -> None:
+    import matplotlib
+
+    matplotlib.use("agg")
+    figure = result.plot(*names, kind=kind)
+    with replacing(path, "wb") as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=150)
+
+
+def _fit_for_terminal(text: str) -> str:
+    try:
+        BARS.encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        return text.translate(str.maketrans(BARS, " .:-=+*#@"))
+    return text

@@ -1,0 +1,99 @@
+"""One set-up, checked and ready to be replicated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from sims.errors import InputError, unknown
+from sims.experiments.catalogue import Found
+from sims.experiments.options import Options
+from sims.model import Model, Outline, Setup
+from sims.parameters import Parameters
+from sims.user_code import source_hashes
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A model with its parameters, scheme and options."""
+
+    name: str
+    model: type[Model]
+    parameters: Parameters
+    scheme: str
+    options: Options
+    varied: Mapping[str, Any] = field(default_factory=dict)  # what sets it apart from its fellows
+    found_warmup: float = 0.0  # what a pilot made of warmup="auto"
+
+    @cached_property
+    def setup(self) -> Setup:
+        options = self.options
+        return Setup(
+            scheme=self.scheme,
+            seed=options.seed or 0,
+            replications=options.replications or 1,
+            until=options.until,
+            stop=options.stop,
+            warmup=self.found_warmup if options.warmup == "auto" else options.warmup,
+            engine=options.engine,
+            tables=frozenset(name for name in ("table", "records") if getattr(options, name)),
+        )
+
+    @cached_property
+    def outline(self) -> Outline:
+        return self.model.outline(self.parameters, self.setup)
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        return self.parameters.model_dump(mode="json")
+
+    @cached_property
+    def code(self) -> dict[str, str]:
+        """Hashes of the user's own code, so that an edit does not pass for the same model."""
+        return source_hashes([self.name, *self.values.values()])
+
+    def but(self, **options: Any) -> "Plan":
+        return replace(self, options=self.options.but(**options))
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the result."""
+        return {
+            "model": self.name,
+            "scheme": self.scheme,
+            **self.options.model_dump(mode="json"),
+            "records": self.options.records,
+            "parameters": self.values,
+            "code": self.code,
+        }
+
+
+def make_plan(found: Found, scheme: str | None, options: Options) -> Plan:
+    """Check a set-up, and fill in the model's defaults for what was left out."""
+    name, model, values = found
+    parameters = model.Parameters.parse(values)
+    plan = Plan(name, model, parameters, model.check_scheme(scheme, parameters), options)
+    _check_offered(plan)
+    until, replications = options.until, options.replications
+    if until is None and options.stop is None:
+        until = plan.outline.until
+    if replications is None:
+        once = not plan.outline.random or (plan.setup.tables and not options.precision)
+        replications = 1 if once else plan.outline.replications
+    if until is not None and options.warmup != "auto" and options.warmup >= until:
+        raise InputError(
+            f"a warm-up of {options.warmup:g} leaves nothing of a run until {until:g}: "
+            "shorten it, or give a later until"
+        )
+    return plan.but(until=until, replications=replications)
+
+
+def _check_offered(plan: Plan) -> None:
+    model, setup = plan.model, plan.setup
+    if setup.stop and not model.stop_rules:
+        raise InputError(f"{plan.name} has no stop rule {setup.stop[0]!r}: give until, a time")
+    if setup.stop and setup.stop[0] not in model.stop_rules:
+        raise unknown("stop rule", setup.stop[0], model.stop_rules)
+    if setup.engine not in model.engines:
+        raise unknown(f"engine for {plan.name}:", setup.engine, model.engines)
+    for table in sorted(setup.tables.difference(model.table_names)):
+        raise InputError(f"{plan.name} keeps no {table}: leave that option out")

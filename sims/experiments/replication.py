@@ -1,0 +1,160 @@
+"""Runs one replication, and keeps what it measured as plain data."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from sims.errors import InputError
+from sims.experiments.plan import Plan
+from sims.model import Model, Setup
+from sims.parameters import Parameters
+from sims.scheduler import exact
+from sims.stats import Histogram
+from sims.stats.intervals import finite
+from sims.stats.settling import batches_of_running_mean
+
+# Series come from the first replications only: more would cost memory and add little.
+MOST_SERIES = 100
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to run one replication."""
+
+    model: type[Model]
+    parameters: Parameters
+    setup: Setup
+    spacing: float  # of the observations
+    samples: int  # the most to take
+    span: float
+    batched: tuple[str, ...]  # the metrics that want batch means
+
+
+@dataclass
+class Replication:
+    """What one replication measured. It passes through JSON unchanged."""
+
+    metrics: dict[str, float | None] = field(default_factory=dict)
+    histograms: dict[str, dict[str, Any]] = field(default_factory=dict)
+    series: dict[str, list[float | None]] = field(default_factory=dict)
+    batches: dict[str, list[float | None]] = field(default_factory=dict)
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    failure: str | None = None
+
+
+def make_job(plan: Plan, index: int) -> Job:
+    outline, setup, options = plan.outline, plan.setup, plan.options
+    span = setup.until or outline.span or 1.0
+    spacing = span / options.samples
+    if outline.tick:
+        spacing = float(math.ceil(spacing / outline.tick - 1e-9) * exact(outline.tick))
+    alone = setup.replications == 1 and outline.random
+    return Job(
+        plan.model,
+        plan.parameters,
+        replace(setup, replication=index, tables=frozenset() if index else setup.tables),
+        spacing,
+        samples=4 * options.samples if index < MOST_SERIES else 0,
+        span=span,
+        batched=tuple(name for name, m in outline.metrics.items() if m.steady and alone),
+    )
+
+
+def replicate(job: Job, report: Callable[[float], object] = float) -> Replication:
+    """Run a job. `report` is told the fraction done now and then."""
+    setup = job.setup
+    model = job.model(job.parameters, setup)
+    observations: list[Mapping[str, float]] = []
+    checkpoints: dict[float, Mapping[str, float | None]] = {}
+    warming = setup.warmup > 0
+    for time, sampled in _stops(job):
+        if warming and time >= setup.warmup:
+            _end_warmup(model)
+            warming = False
+        model.advance(time)
+        reached = model.clock.now >= time or model.running
+        # What a model's own end leaves behind stays so; what a stop rule cuts off is unknown.
+        if sampled and (reached or not setup.stop):
+            observations.append(dict(model.observe()))
+        elapsed = (time if reached else model.clock.now) - setup.warmup
+        if job.batched and elapsed > 0:
+            checkpoints[elapsed] = model.metrics()
+        if not model.running and (setup.until is None or setup.stop):
+            break
+        report(min(time / job.span, 1.0))
+    if warming:
+        _end_warmup(model)
+    return Replication(
+        metrics={name: finite(value) for name, value in model.metrics().items()},
+        histograms={name: histogram_data(h) for name, h in model.histograms().items()},
+        series={name: _column(observations, name) for name in _names(observations)},
+        batches={name: _batches(checkpoints, name) for name in job.batched if checkpoints},
+        tables={name: dict(table) for name, table in model.tables().items()},
+        warnings=list(model.warnings),
+    )
+
+
+def sample_times(spacing: float, count: int) -> list[float]:
+    top, bottom = exact(spacing).as_integer_ratio()
+    return [index * top / bottom for index in range(count)]
+
+
+def histogram_data(histogram: Histogram) -> dict[str, Any]:
+    return {
+        "edges": histogram.edges.tolist(),
+        "counts": histogram.counts.tolist(),
+        "below": int(histogram.below),
+        "above": int(histogram.above),
+        "theory": None if histogram.theory is None else histogram.theory.tolist(),
+    }
+
+
+def histogram_from(data: Mapping[str, Any]) -> Histogram:
+    edges = np.array(data["edges"], dtype=float)
+    histogram = Histogram(edges[0], edges[-1], len(edges) - 1)
+    histogram.edges, histogram.counts[:] = edges, data["counts"]
+    histogram.below, histogram.above = int(data["below"]), int(data["above"])
+    if data["theory"] is not None:
+        histogram.theory = np.array(data["theory"], dtype=float).reshape(histogram.counts.shape)
+    return histogram
+
+
+def _stops(job: Job) -> Iterator[tuple[float, bool]]:
+    """The times at which to pause, and whether to observe there."""
+    until, time = job.setup.until or math.inf, 0.0
+    for time in sample_times(job.spacing, job.samples + 1 if job.samples else 0):
+        if time > until * (1 + 1e-12):
+            break
+        yield min(time, until), True
+    if until < math.inf:
+        yield until, False
+        return
+    while time < 1e300:
+        time = max(time * 1.02, time + job.spacing)
+        yield time, False
+    raise InputError("this run never comes to an end by itself: give until, a time")
+
+
+def _end_warmup(model: Model) -> None:
+    warmup = model.setup.warmup
+    model.advance(warmup)
+    if not model.running:
+        model.warnings.append(f"the run ended within the warm-up of {warmup:g}: shorten that")
+    model.reset_statistics()
+
+
+def _names(rows: list[Mapping[str, float]]) -> dict[str, None]:
+    return dict.fromkeys(name for row in rows for name in row)
+
+
+def _column(rows: list[Mapping[str, float]], name: str) -> list[float | None]:
+    return [finite(row.get(name)) for row in rows]
+
+
+def _batches(checkpoints: dict[float, Mapping[str, float | None]], name: str) -> list[float | None]:
+    means = np.array([metrics.get(name) for metrics in checkpoints.values()], dtype=float)
+    return [finite(mean) for mean in batches_of_running_mean(list(checkpoints), means)]

@@ -1,0 +1,75 @@
+"""Metrics with their intervals: along a sweep, and as differences between runs."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from sims.experiments import report
+from sims.experiments.results import Comparison, Result
+from sims.palette import GREY, INK, VERMILION
+from sims.plots.style import THEORY, colour, finish, literal, quantity
+from sims.stats import Estimate
+from sims.text import number
+
+
+def sweep(ax: Axes, runs: list[Result], names: list[str]) -> None:
+    """Along the varied parameter with the most values; the others each get a line."""
+    along = max(runs[0].varied, key=lambda name: len({run.varied[name] for run in runs}))
+    numeric = all(isinstance(run.varied[along], int | float) for run in runs)
+    lines: dict[str, list[tuple[Result, Estimate]]] = {}
+    for name in names:
+        for run in sorted(runs, key=lambda run: run.varied[along]) if numeric else runs:
+            rest = report.label({key: v for key, v in run.varied.items() if key != along})
+            label = " ".join(filter(None, [rest, name * (len(names) > 1)])) or "simulated"
+            lines.setdefault(label, []).append((run, run.metrics.get(name, Estimate(None))))
+    for index, (label, points) in enumerate(lines.items()):
+        x = [run.varied[along] if numeric else literal(run.varied[along]) for run, _ in points]
+        mean, low, high, theory = np.array(
+            [(e.mean, e.low, e.high, e.theory) for _, e in points], dtype=float
+        ).T
+        has_theory = np.isfinite(theory).any()
+        shape = "o-" if numeric and not has_theory else "o"
+        reach = np.nan_to_num([mean - low, high - mean])
+        ax.errorbar(x, mean, reach, fmt=shape, color=colour(index), capsize=4, label=literal(label))
+        if has_theory:
+            joined = {"zorder": 1} if numeric else {"linestyle": "", "marker": "_", "ms": 28}
+            ax.plot(x, theory, label="theory", **THEORY | joined)
+    if not numeric:
+        ax.margins(x=0.25)
+    finish(ax, literal(along.replace("_", " ")), ", ".join(quantity(runs[0], n) for n in names))
+
+
+def differences(ax: Axes, comparison: Comparison, names: list[str]) -> None:
+    """Each difference with its interval. Metrics differ in size, so each has its own scale."""
+    runs = comparison.runs
+    found = [d for name in names for d in comparison.differences if d.metric == name]
+    found = [d for d in found if d.difference is not None]
+    for row, d in enumerate(found):
+        fellows = [(e.difference, e.low, e.high) for e in found if e.metric == d.metric]
+        scale = np.nanmax(np.abs(np.array(fellows, dtype=float))) or 1
+        middle, low, high = np.array([d.difference, d.low, d.high], dtype=float) / scale
+        ink = VERMILION if d.differs else GREY
+        ax.plot([low, high], [row, row], color=ink, linewidth=3, solid_capstyle="butt")
+        ax.plot(middle, row, "o", color=ink, markersize=9, mfc=ink if d.differs else "white")
+        interval = f" [{number(d.low, 3)}, {number(d.high, 3)}]" if d.low != d.high else ""
+        text = f"{number(d.difference, 3)}{interval}: {d.verdict}"
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+        ax.annotate(
+            literal(text),
+            (0, row),
+            (0, 9),
+            textcoords="offset points",
+            ha="center",
+            fontsize="small",
+            bbox=box,
+        )
+    labels = [
+        quantity(runs[0], d.metric).replace(" (", "\n(")
+        + (f"\n{literal(runs[d.run].label)}" if len(runs) > 2 else "")
+        for d in found
+    ]
+    ax.set_yticks(range(len(found)), labels)
+    ax.set_xticks([-1, 0, 1], ["lower", "0", "higher"])
+    ax.axvline(0, color=INK, linewidth=1, zorder=1)
+    ax.set(xlim=(-1.15, 1.15), ylim=(len(found) - 0.5, -0.8))
+    other = runs[1].label if len(runs) == 2 else "each"
+    finish(ax, literal(f"{other} minus {runs[0].label}\n(each metric on its own scale)"), "")

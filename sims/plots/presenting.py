@@ -1,0 +1,27 @@
+"""The last line of a script that draws."""
+
+import argparse
+
+import matplotlib
+from matplotlib import pyplot
+from matplotlib.backends import BackendFilter, backend_registry
+from matplotlib.figure import Figure
+
+
+def present(figure: Figure) -> None:
+    """Save the figure if the script was run with `--save PATH`; otherwise show it."""
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("--save", metavar="PATH", help="write the figure: png, svg or pdf")
+    path = parser.parse_known_args()[0].save
+    if path:
+        try:
+            figure.savefig(path, dpi=150)
+        except (OSError, ValueError) as error:
+            parser.error(f"cannot save to {path}: {error}")
+        print(f"Saved the figure to {path}")
+    elif matplotlib.get_backend().lower() in backend_registry.list_builtin(
+        BackendFilter.NON_INTERACTIVE
+    ):
+        print("There is no display for the figure: add --save figure.png to keep it.")
+    else:
+        pyplot.show()

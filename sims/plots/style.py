@@ -1,0 +1,43 @@
+"""The look that all plots share."""
+
+from matplotlib.axes import Axes
+
+from sims.experiments.results import Result
+from sims.palette import COLOURS, INK
+from sims.text import printable
+
+THEORY = {"color": INK, "linestyle": "--", "linewidth": 1.6, "zorder": 5}
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def literal(text: object) -> str:
+    """A user's text, kept from being read as mathematics or as a label to hide."""
+    shown = printable(text).replace("$", r"\$")
+    return " " + shown if shown.startswith("_") else shown
+
+
+def quantity(run: Result, name: str) -> str:
+    """An axis label for a metric, or for the series or histogram of that name."""
+    unit = run.metrics[name].unit if name in run.metrics else ""
+    return literal(name.replace("_", " ") + (f" ({unit})" if unit else ""))
+
+
+def time_label(run: Result) -> str:
+    if run.time_unit == "observations":
+        return "observation"
+    return literal(f"time ({run.time_unit or 'model units'})")
+
+
+def finish(ax: Axes, x: str, y: str) -> None:
+    ax.set_xlabel(x)
+    ax.set_ylabel(y)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.2)
+    ax.set_axisbelow(True)
+    handles, labels = ax.get_legend_handles_labels()
+    once = dict(zip(labels, handles, strict=True))
+    if once:
+        ax.legend(once.values(), once.keys(), fontsize="small", framealpha=0.85, edgecolor="none")
