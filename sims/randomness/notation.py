@@ -7,15 +7,16 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from sims.errors import InputError, quoted, unknown
-from sims.randomness import continuous, discrete
+from sims.randomness import continuous, discrete, piecewise
 from sims.randomness.base import Distribution
-from sims.randomness.from_scipy import FromScipy
+from sims.randomness.from_cdf import FromCDF
+from sims.randomness.from_scipy import OWN_SCIPY, FromScipy
 
 _Made = TypeVar("_Made")
 
 _FAMILIES: dict[str, type[Distribution]] = {
     family.name: family
-    for module in (discrete, continuous)
+    for module in (discrete, continuous, piecewise)
     for family in vars(module).values()
     if isinstance(family, type) and issubclass(family, Distribution) and "name" in vars(family)
 }
@@ -28,6 +29,13 @@ def distribution(given: object) -> Distribution:
         return given
     if hasattr(given, "dist") and hasattr(given, "rvs"):
         return FromScipy(given)
+    if getattr(given, "numargs", None) == 0:  # scipy's tables and histograms come unfrozen
+        return FromScipy(given.freeze())  # type: ignore[attr-defined]
+    if isinstance(given, str) and given.startswith((f"{FromCDF.name}(", f"{OWN_SCIPY}(")):
+        raise InputError(
+            f"{quoted(given)} was made by Python code, and results store no code: "
+            "run the script that made it again, or give a table with piecewise(...)"
+        )
     name, arguments = read_call(given, example="exponential(mean=2) or constant(value=2)")
     if name.startswith("scipy."):
         return FromScipy.named(name.rpartition(".")[2], arguments)

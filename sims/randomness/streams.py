@@ -2,10 +2,12 @@
 
 import hashlib
 import secrets
+from collections.abc import Iterator
 
 import numpy as np
 
 from sims.errors import InputError, quoted
+from sims.randomness.arguments import whole
 
 
 def checked_seed(seed: int | None) -> int:
@@ -26,12 +28,18 @@ class Streams:
 
     def __init__(self, seed: int | None = None, replication: int = 0) -> None:
         self.seed = checked_seed(seed)
-        self.replication = replication
+        self.replication = whole("replication", replication, 0, 2**63)
         self._generators: dict[str, np.random.Generator] = {}
 
     def __getitem__(self, name: str) -> np.random.Generator:
         if name not in self._generators:
-            key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
+            if not isinstance(name, str):
+                raise InputError(f"a stream cannot be named {quoted(name)}: give it a word")
+            key = int.from_bytes(hashlib.sha256(name.encode(errors="surrogatepass")).digest()[:16])
             sequence = np.random.SeedSequence(self.seed, spawn_key=(key, self.replication))
             self._generators[name] = np.random.Generator(np.random.SFC64(sequence))
         return self._generators[name]
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the streams that have been used."""
+        return iter(self._generators)
