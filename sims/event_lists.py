@@ -30,13 +30,9 @@ class EventList(Protocol):
         ...
 
 
-class Heap:
-    """A binary heap, the default: push and pop both cost O(log n)."""
-
+class _InList:
     def __init__(self) -> None:
         self._entries: list[Entry] = []
-        self.push = partial(heapq.heappush, self._entries)
-        self.pop = partial(heapq.heappop, self._entries)
 
     def clear(self) -> None:
         self._entries.clear()
@@ -46,3 +42,36 @@ class Heap:
 
     def __iter__(self) -> Iterator[Entry]:
         return iter(self._entries)
+
+
+class Heap(_InList):
+    """A binary heap, the default: push and pop both cost O(log n)."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.push = partial(heapq.heappush, self._entries)
+        self.pop = partial(heapq.heappop, self._entries)
+
+
+class SortedList(_InList):
+    """Kept in order, soonest last: push walks to its place in O(n), and pop costs O(1)."""
+
+    def push(self, entry: Entry) -> None:
+        place = len(self._entries)
+        while place and self._entries[place - 1] < entry:
+            place -= 1
+        self._entries.insert(place, entry)
+
+    def pop(self) -> Entry:
+        return self._entries.pop()
+
+
+class UnsortedList(_InList):
+    """Kept in no order: push costs O(1), and pop looks at every entry in O(n)."""
+
+    def push(self, entry: Entry) -> None:
+        self._entries.append(entry)
+
+    def pop(self) -> Entry:
+        least = min(range(len(self._entries)), key=self._entries.__getitem__)
+        return self._entries.pop(least)

@@ -5,17 +5,20 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+import numbers
 import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
-from sims.errors import InputError
+from sims.errors import InputError, quoted
 from sims.event_lists import EventList, Heap
+from sims.processes import Process, Story
 from sims.text import printable
 
 # So many events at one instant, beyond those that were pending, mean an endless loop.
 STALL_LIMIT = 3_000_000
+_LEAST_PRIORITY = -math.inf
 
 
 class Event:
@@ -43,12 +46,22 @@ class Event:
         return f"{self.time:.10g} {self.name}({', '.join(map(repr, self.args))})"
 
 
+def _in_simpy_only(advice: str) -> property:
+    def refuse(_: object) -> NoReturn:
+        raise AttributeError(f"that is SimPy's name: here, {advice}")
+
+    return property(refuse)
+
+
 class Scheduler:
     """Runs events by time, then priority (lower first), then the order of scheduling.
 
     `trace=True` prints each event to standard error before it runs; a function is given the
     event instead. `events` is the structure that holds them: see `sims.event_lists`.
     """
+
+    timeout = _in_simpy_only("yield the delay itself, as in yield 2.5")
+    process = _in_simpy_only("write clock.start(customer())")
 
     def __init__(
         self, *, trace: bool | Callable[[Event], object] = False, events: EventList | None = None
@@ -58,8 +71,8 @@ class Scheduler:
         self.events_run = 0
         self.greatest_size = 0
         self._events: EventList = Heap() if events is None else events
-        if len(self._events):
-            raise InputError("that event list is in use: give each scheduler a new one")
+        if isinstance(events, type | str) or len(self._events):
+            raise InputError("give each scheduler a new event list, as in events=SortedList()")
         self._order = itertools.count()
         self._pending = 0
         self._until: float | None = None  # set while a run is under way
@@ -69,22 +82,32 @@ class Scheduler:
         self, time: float, callback: Callable[..., object], *args: Any, priority: float = 0
     ) -> Event:
         """Call `callback(*args)` at `time`."""
-        if not self.now <= time < math.inf:
-            raise InputError(f"cannot schedule at {time}: give a finite time from {self.now} on")
-        return self._add(Event(), time, callback, args, priority)
+        try:
+            if self.now <= time < math.inf:
+                return self._add(Event(), time, callback, args, priority)
+        except TypeError:
+            _check_numbers(time=time, priority=priority)
+            raise
+        raise InputError(f"cannot schedule at {time}: give a finite time from {self.now} on")
 
     def after(
         self, delay: float, callback: Callable[..., object], *args: Any, priority: float = 0
     ) -> Event:
         """Call `callback(*args)` when `delay` has passed."""
-        if not 0.0 <= delay < math.inf:
-            raise InputError(f"cannot wait for {delay}: give a finite delay of 0 or more")
-        return self._add(Event(), self.now + delay, callback, args, priority)
+        try:
+            if 0.0 <= delay < math.inf:
+                return self._add(Event(), self.now + delay, callback, args, priority)
+        except TypeError:
+            _check_numbers(delay=delay, priority=priority)
+            raise
+        raise InputError(f"cannot wait for {delay}: give a finite delay of 0 or more")
 
     def every(
         self, period: float, callback: Callable[..., object], *args: Any, priority: float = 0
     ) -> Event:
         """Call `callback(*args)` at now + period, now + 2 × period, ... until cancelled."""
+        _check_numbers(period=period)
+        _check_callable(callback)
         if not 0 < period < math.inf or self.now + period == self.now:
             raise InputError(f"cannot tick every {period}: give a finite period that moves time on")
         times = _tick_times(self.now, period)
@@ -98,15 +121,20 @@ class Scheduler:
         event = self.at(next(times), tick, *args, priority=priority)
         return event
 
+    def start(self, story: Story) -> Process:
+        """Run a generator that yields delays, other processes or a `Resource`'s requests."""
+        return Process(self, story)
+
     def run(self, until: float | None = None) -> None:
         """Run events until none is left, `stop()` is called, or the time `until`.
 
         Events at exactly `until` happen, and the clock then reads `until`.
         """
-        limit = math.inf if until is None else float(until)
+        limit = math.inf if until is None else until
+        _check_numbers(until=limit)
+        limit = float(limit)
         if not limit >= self.now:
             raise InputError(f"cannot run until {until}: give a time from {self.now} on")
-        self._stopping = False
         while True:
             began, most = self.now, STALL_LIMIT + self._pending
             if self._run_events(limit, most) < most or self._stopping:
@@ -121,7 +149,6 @@ class Scheduler:
 
     def step(self) -> bool:
         """Run the next event alone. False if there is none."""
-        self._stopping = False
         return self._run_events(self.next_time, 1) == 1
 
     def stop(self) -> None:
@@ -168,7 +195,7 @@ class Scheduler:
         args: tuple[Any, ...],
         priority: float,
     ) -> Event:
-        if priority != priority:
+        if not priority >= _LEAST_PRIORITY:
             raise InputError("a priority of nan has no place in the order: give a number")
         event._clock = self
         event.time, event.callback, event.args = time, callback, args
@@ -182,7 +209,8 @@ class Scheduler:
         """The event loop. Returns how many events it ran."""
         if self._until is not None:
             raise InputError("the scheduler is already running: schedule an event instead")
-        self._until, pop, count = until, self._events.pop, 0
+        self._until, self._stopping = until, False
+        pop, count = self._events.pop, 0
         try:
             while self._pending and count < most and not self._stopping:
                 entry = pop()
@@ -199,6 +227,9 @@ class Scheduler:
                 if self.trace:
                     self._show(event)
                 event.callback(*event.args)
+        except TypeError:
+            _check_callable(event.callback)  # only now, so that sound events pay nothing
+            raise
         finally:
             self._until = None
             self.events_run += count
@@ -218,6 +249,20 @@ class Scheduler:
             self._events.clear()
             for entry in live:
                 self._events.push(entry)
+
+
+def _check_numbers(**values: object) -> None:
+    for name, value in values.items():
+        if not isinstance(value, float | numbers.Real):
+            raise InputError(f"{name}={quoted(value)} is not a number: give one") from None
+
+
+def _check_callable(callback: object) -> None:
+    if not callable(callback):
+        raise InputError(
+            f"cannot call {quoted(callback)}: schedule the function itself, then its arguments, "
+            "as in clock.after(1, print, 'hello'). A generator goes to clock.start"
+        ) from None
 
 
 def exact(value: float) -> Fraction:
