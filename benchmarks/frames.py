@@ -1,0 +1,39 @@
+"""How many pictures a second the window draws, with sync beside async."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from sims.viewer.display import off_screen
+from sims.viewer.plan import Plan
+from sims.viewer.window import Window
+
+
+def frames_per_second(model: object, parameters: Mapping[str, Any], frames: int = 90) -> float:
+    """The whole window, off screen, with both models moved a whole unit of time for each frame."""
+    plan = Plan.of(model, parameters, schemes=["sync", "async"], seed=1)
+    with off_screen(None):
+        window = Window(plan)
+        try:
+            window.player.playing = False
+            _draw_frames(window, 10)  # compiles, and lets the player find its stride
+            began = time.perf_counter()
+            _draw_frames(window, frames)
+            return frames / (time.perf_counter() - began)
+        finally:
+            window.close()
+
+
+def _draw_frames(window: Window, count: int) -> None:
+    """Extra pictures that the window draws in the middle of a unit cost time but do not count."""
+    for _ in range(count):
+        window.player.one_unit()
+        while not window.player.idle:
+            window.tick(1 / 60)
+        if window.player.error:
+            raise window.player.error
+
+
+if __name__ == "__main__":
+    for name, values in (("flock", {"boids": 2000}), ("life", {"size": 256})):
+        print(f"{name} {values}: {frames_per_second(name, values):.0f} frames a second")

@@ -1,0 +1,68 @@
+"""Checks what is asked for, then opens a window or draws to files."""
+
+import os
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from sims.errors import InputError, quoted
+
+SMALLEST, LARGEST = (640, 400), (7680, 4320)
+
+
+def show(
+    model: object,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    schemes: Sequence[str] | None = None,
+    seed: int | None = None,
+    until: float | None = None,
+    screenshot: str | os.PathLike[str] | None = None,
+    record: str | os.PathLike[str] | None = None,
+    size: tuple[int, int] | None = None,
+    speed: float | None = None,
+) -> None:
+    """Watch a model in a window, with a pane for each of `schemes`.
+
+    `speed` is in units of simulated time per second. With `screenshot` (.png) or `record` (.gif)
+    no window opens and no display is needed: the run up to `until` is drawn to those files.
+    """
+    from sims.viewer.plan import Plan
+
+    picture = _checked_path("screenshot", screenshot, ".png")
+    film = _checked_path("record", record, ".gif")
+    size = _checked_size(size)
+    plan = Plan.of(model, parameters, schemes=schemes, seed=seed, until=until, speed=speed)
+    if picture or film:
+        from sims.viewer.recording import draw_to_files
+
+        draw_to_files(plan, size, picture, film)
+    else:
+        from sims.viewer.window import open_window
+
+        open_window(plan, size)
+
+
+def _checked_path(option: str, given: object, suffix: str) -> Path | None:
+    if given is None:
+        return None
+    if not isinstance(given, str | os.PathLike) or Path(given).suffix.lower() != suffix:
+        raise InputError(f"{option} {quoted(str(given))} will not do: name a {suffix} file")
+    if not os.access(Path(given).parent, os.W_OK):
+        raise InputError(f"cannot write {quoted(str(given))}: name a file in a writable folder")
+    return Path(given)
+
+
+def _checked_size(size: object) -> tuple[int, int] | None:
+    match size:
+        case None:
+            return None
+        case (Integral(), Integral()) if all(
+            least <= side <= most for least, side, most in zip(SMALLEST, size, LARGEST, strict=True)
+        ):
+            return int(size[0]), int(size[1])
+    raise InputError(
+        f"the size {quoted(size)} will not do: give a width and a height in pixels, "
+        f"from {SMALLEST[0]}x{SMALLEST[1]} to {LARGEST[0]}x{LARGEST[1]}"
+    )

@@ -1,0 +1,91 @@
+"""Draws a run to files, with no display: a screenshot of the window, or a GIF of the board."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import pygame
+from PIL import Image
+
+from sims.errors import InputError, quoted
+from sims.text import printable
+from sims.viewer.board import Board, clock_reading
+from sims.viewer.display import Size, off_screen
+from sims.viewer.pen import LARGE, MUTED, PAPER, Pen
+from sims.viewer.plan import Plan
+from sims.viewer.session import Frame, Session
+from sims.viewer.window import Window
+
+_USUAL_SECONDS = 10  # of watching, when no time is given
+_FRAMES_A_SECOND = 10
+_MOST_FRAMES = 300
+_MOST_PIXELS = 300_000_000  # in all frames together, since they are held in memory
+_COLOURS = 64
+
+
+def draw_to_files(plan: Plan, size: Size | None, picture: Path | None, film: Path | None) -> None:
+    until = _USUAL_SECONDS * plan.pace if plan.until is None else plan.until
+    session = Session(plan)
+    with off_screen(size) as screen:
+        if film:
+            _record(session, until, Pen(screen), film)
+        if picture:
+            _photograph(session, until, picture)
+    for warning in session.frame().warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def _photograph(session: Session, until: float, path: Path) -> None:
+    _approach(session, until)
+    window = Window(session.plan, still=session.frame())
+    window.tick(0)
+    window.close()
+    if window.player.error:
+        raise window.player.error
+    _save(path, _image(window.pen))
+
+
+def _record(session: Session, until: float, pen: Pen, path: Path) -> None:
+    """A long run is speeded up to fit the limits."""
+    most = min(_MOST_FRAMES, _MOST_PIXELS // math.prod(pen.surface.size))
+    count = min(math.ceil(until / session.plan.pace * _FRAMES_A_SECOND), most - 1)
+    board, images = Board(), []
+    for index in range(count + 1):
+        _approach(session, until if index == count else until * index / count)
+        _draw_without_controls(pen, board, session.frame())
+        images.append(_image(pen).quantize(_COLOURS, Image.Quantize.FASTOCTREE))
+        if session.ended:
+            break
+    pauses = [1000 // _FRAMES_A_SECOND] * (len(images) - 1) + [1500]
+    _save(path, images[0], save_all=True, append_images=images[1:], duration=pauses, loop=0)
+
+
+def _approach(session: Session, until: float) -> None:
+    """In stages, since a run traces its last events by how fast they came in the stage before."""
+    span = until - session.now
+    for share_left in (0.1, 0.001, 0):
+        session.advance(max(session.now, until - share_left * span))
+
+
+def _draw_without_controls(pen: Pen, board: Board, frame: Frame) -> None:
+    pen.surface.fill(PAPER)
+    room = pen.surface.get_rect().inflate(-1.5 * pen.em, -pen.em)
+    heading = round(2.2 * pen.em)
+    title = pen.text(
+        frame.plan.title, scale=LARGE, bold=True, width=room.width / 2, topleft=room.topleft
+    )
+    pen.text(clock_reading(frame), scale=LARGE, topleft=title.move(pen.em, 0).topright)
+    pen.text(f"seed {frame.plan.seed}", MUTED, midright=(room.right, title.centery))
+    board.draw(pen, room.move_to(top=room.top + heading, height=room.height - heading), frame)
+
+
+def _image(pen: Pen) -> Image.Image:
+    return Image.frombytes("RGB", pen.surface.size, pygame.image.tobytes(pen.surface, "RGB"))
+
+
+def _save(path: Path, image: Image.Image, **options: Any) -> None:
+    try:
+        image.save(path, **options)
+    except OSError as error:
+        raise InputError(f"cannot write {quoted(str(path))}: {error.strerror or error}") from None

@@ -1,0 +1,85 @@
+"""The clock strip: the jumps that led to now, and the events that are pending."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import pygame
+from pygame import Rect
+
+from sims.palette import GREY, INK
+from sims.text import number
+from sims.viewer.pen import MUTED, PANEL, PAPER, SMALL, Colour, Pen, spoken
+from sims.viewer.run import View
+
+_NOW = 0.7  # how far along the strip the present is
+
+
+def spans(views: Sequence[View]) -> list[float]:
+    """The time that each pane's strip covers: the same for all, where all can be read so."""
+    gaps = [view.gap or _first_gap(view) for view in views]
+    if max(gaps) <= 16 * min(gaps):
+        return [_rounded(max(20 * min(gaps), 5 * max(gaps)))] * len(gaps)
+    return [_rounded(20 * gap) for gap in gaps]
+
+
+def draw_strip(pen: Pen, place: Rect, view: View, span: float, shade: Colour) -> None:
+    em = pen.em
+    pen.box(place, PANEL)
+    line = place.inflate(-em, 0)
+    y, now = place.top + round(1.15 * em), line.left + _NOW * line.width
+
+    def x(time: float) -> float:
+        return now + (time - view.now) / span * line.width
+
+    pen.surface.set_clip(place.inflate(-em // 2, 0))
+    pen.line([(line.left, y), (line.right, y)], GREY, 1)
+    jumps = sorted({x(time) for time, _ in view.jumps})
+    for left, right in pairwise(jumps):
+        if right > line.left and right - left > 3:
+            _hop(pen, max(left, -line.width), right, y, shade)
+    for at in jumps:
+        if at >= line.left:
+            pen.disc((at, y), em / 5, shade)
+    for time, _ in reversed(view.pending):
+        if x(time) <= line.right:
+            pen.disc((x(time), y), em / 4, PAPER)
+            pen.disc((x(time), y), em / 4, shade, max(1, pen.stroke - 1))
+    pen.line([(now, y - 0.9 * em), (now, y + 0.45 * em)], INK)
+    pen.surface.set_clip(None)
+    _caption(pen, line, view, span)
+
+
+def _hop(pen: Pen, left: float, right: float, y: float, shade: Colour) -> None:
+    rise = min((right - left) / 2, 0.8 * pen.em)
+    angles = (math.pi * step / 12 for step in range(13))
+    arc = [(left + (right - left) * (1 - math.cos(a)) / 2, y - rise * math.sin(a)) for a in angles]
+    pygame.draw.aalines(pen.surface, shade, False, arc)
+
+
+def _caption(pen: Pen, line: Rect, view: View, span: float) -> None:
+    y = line.bottom - 0.7 * pen.em
+    coming = "nothing pending"
+    if view.pending:
+        time, name = view.pending[0]
+        coming = f"next: {spoken(name)} in {number(time - view.now, 2)}"
+    right = pen.text(coming, INK, scale=SMALL, width=line.width, midright=(line.right, y))
+    past = f"jumps in the last {number(span * _NOW, 2)} {view.outline.time_unit}".strip()
+    latest = f"{past}; latest: {spoken(view.jumps[-1][1])}" if view.jumps else past
+    for text in (latest, past):
+        if pen.width(text, SMALL) < right.left - line.left - pen.em:
+            pen.text(text, MUTED, scale=SMALL, midleft=(line.left, y))
+            break
+
+
+def _first_gap(view: View) -> float:
+    """Before any jump, the pending events are all there is to go by."""
+    ahead = sorted({time - view.now for time, _ in view.pending} - {0})
+    return ahead[0] if ahead else 1.0
+
+
+def _rounded(span: float) -> float:
+    """So that the strip's past covers 1, 2 or 5 times a power of ten, and seldom rescales."""
+    past = max(span * _NOW, 1e-300)
+    power = 10.0 ** math.floor(math.log10(past))
+    return next(step * power for step in (1, 2, 5, 10, 20) if step * power >= past) / _NOW
