@@ -84,7 +84,7 @@ class ArrayPopulation:
         model.updates += actions
         if self.roster:
             alive, _, overflowed = self.roster.totals.item()
-            if overflowed or not alive:
+            if model.running and (overflowed or not alive):
                 model.clock.at(model.clock.now if time is None else time, self._end, priority=END)
 
     def run(self, driver: Any, actions: tuple[Action, ...], *arguments: Any) -> Any:
