@@ -56,7 +56,7 @@ class Distribution:
         return self._frozen.cdf(x)
 
     def quantile(self, u: ArrayLike) -> Any:
-        """The inverse transform: the least x with cdf(x) ≥ u."""
+        """The inverse transform: the x at which the cdf passes u."""
         return np.maximum(self._frozen.ppf(u), self.lowest)
 
     def as_duration(self) -> "Distribution":

@@ -34,7 +34,8 @@ def chi_square(draws: ArrayLike, expected: object = _UNIFORM, *, bins: int = 50)
 
     values, law = _sorted(draws), distribution(expected)
     bins = whole("bins", bins, 2, 100_000)
-    cuts = np.unique(law.quantile(np.arange(1, bins) / bins))
+    # Just short, so that a step which ends exactly at a cut stays in the bin below it.
+    cuts = np.unique(law.quantile(np.arange(1, bins) / bins - 1e-11))
     due, seen = [0.0], [0]  # draws at or below each cut that is kept
     for cut, count in zip(cuts, law.cdf(cuts) * len(values), strict=True):
         if min(count - due[-1], len(values) - count) >= _FEWEST_EXPECTED - 1e-9:

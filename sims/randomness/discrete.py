@@ -30,6 +30,8 @@ class Discrete(Distribution):
         self._values, weights = listed[order], weights[order]
         # Rounded, so that 0.1 + 0.2 is 0.3 as it is in the table on paper.
         self._cumulative = np.round(np.cumsum(weights) / weights.sum(), 12)
+        # A u on a boundary belongs to the next value, so that each has its share of [0, 1).
+        self._starts = self._cumulative[:-1] - 1e-12
         self.lowest = float(self._values[0])
         self.mean = float(np.average(self._values, weights=weights))
         self.variance = float(np.average((self._values - self.mean) ** 2, weights=weights))
@@ -39,7 +41,7 @@ class Discrete(Distribution):
         return np.append(0.0, self._cumulative)[at_or_below]
 
     def quantile(self, u: ArrayLike) -> Any:
-        return self._values[np.searchsorted(self._cumulative[:-1], np.asarray(u))]
+        return self._values[np.searchsorted(self._starts, np.asarray(u))]
 
 
 class Empirical(Discrete):

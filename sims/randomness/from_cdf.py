@@ -16,7 +16,7 @@ _SLACK = 1e-9
 
 
 class FromCDF(Distribution):
-    """Draws the least x from `low` to `high` with `cdf(x)` ≥ u. Either end may be infinite.
+    """Draws the x from `low` to `high` at which `cdf` passes u. Either end may be infinite.
 
     The function may have steps. It is much quicker if it accepts numpy arrays.
     """
@@ -47,11 +47,11 @@ class FromCDF(Distribution):
 
     def quantile(self, u: ArrayLike) -> Any:
         u = np.asarray(u, dtype=float)
-        knot = np.searchsorted(self._heights[:-1], u)
+        knot = np.searchsorted(self._heights[:-1], u, side="right")
         low, high = self._knots[np.maximum(knot - 1, 0)], self._knots[knot]
         for _ in range(56):  # enough halvings to reach a float's last digit
             middle = (low + high) / 2
-            short = self._call(middle) < u
+            short = self._call(middle) <= u
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return high[()]
 

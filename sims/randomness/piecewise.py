@@ -26,8 +26,8 @@ class Piecewise(Distribution):
         if p[0] != 0 or abs(p[-1] - 1) > 1e-9 or (shares < 0).any():
             raise InputError(f"cumulative={quoted(p.tolist())} is no CDF: make it rise from 0 to 1")
         self._arguments = {"values": x, "cumulative": p}
-        first = np.flatnonzero(shares)[0]
-        self._x, self._p = x[first:], p[first:] / p[-1]
+        first, last = np.flatnonzero(shares)[[0, -1]]
+        self._x, self._p = x[first : last + 2], p[first : last + 2] / p[-1]
         centres = x[:-1] + widths / 2
         self.lowest, self.mean = float(x[first]), float(shares @ centres)
         self.variance = float(shares @ ((centres - self.mean) ** 2 + widths**2 / 12))
@@ -37,5 +37,5 @@ class Piecewise(Distribution):
 
     def quantile(self, u: ArrayLike) -> Any:
         x, p, u = self._x, self._p, np.asarray(u)
-        row = np.searchsorted(p[1:-1], u)
+        row = np.searchsorted(p[1:-1], u, side="right")
         return x[row] + (u - p[row]) / (p[row + 1] - p[row]) * (x[row + 1] - x[row])

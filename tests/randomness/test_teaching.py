@@ -68,7 +68,16 @@ def test_a_period_out_of_reach_is_refused():
 
 
 def test_the_inverse_transform_of_a_table():
-    assert DIE.quantile([0.5126, 0.3, 0.3001, 0, 0.9999]).tolist() == [4, 2, 3, 1, 6]
+    assert DIE.quantile([0.5126, 0.3, 0.2999, 0, 0.9999]).tolist() == [4, 3, 2, 1, 6]
+
+
+@pytest.mark.parametrize(
+    "die", [Discrete(values=range(1, 7)), FromCDF(lambda x: math.floor(x) / 6, low=1, high=6)]
+)
+def test_evenly_spaced_numbers_give_each_face_once(die):
+    throws = die.sample(LCG(a=1, c=1, m=6, seed=5), 60)
+    assert throws[:6].tolist() == [1, 2, 3, 4, 5, 6]
+    assert "(5 d.f.)" in str(chi_square(throws, die, bins=6))
 
 
 @pytest.mark.parametrize(
