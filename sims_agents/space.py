@@ -1,7 +1,6 @@
 """Torus arithmetic and neighbour cells, for compiled rules."""
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -84,12 +83,6 @@ def count_in(cells: Cells, cell: int) -> int:
 def member(cells: Cells, cell: int, index: int) -> int:
     """One of the `count_in` agents in a cell."""
     return cells.pool[cells.blocks[cell].start + index]
-
-
-def members(cells: Cells, cell: int) -> Iterator[np.uint32]:
-    """The agents in a cell, to loop over."""
-    block = cells.blocks[cell]
-    return iter(cells.pool[block.start : block.start + block.count])
 
 
 def put_in(cells: Cells, agent: int, cell: int) -> None:
