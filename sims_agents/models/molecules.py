@@ -150,8 +150,9 @@ class Molecules(ArrayModel):
                 "than the equations say: lower kab and kc in proportion, or raise the reach"
             )
             return dataclasses.replace(outline, warnings=[*outline.warnings, slow])
-        if not (p.stirred or p.speed >= p.reach / 2):
-            return outline
+        if not p.stirred:
+            note = "With stirred=true the vessel is well mixed, and the equations give its course"
+            return dataclasses.replace(outline, notes=[note])
         actions = 1 / p.sleep.mean if setup.scheme == "async" else 1
         curves: dict[str, Curve] = {
             name: functools.partial(_well_mixed, p, actions, name) for name in NAMES

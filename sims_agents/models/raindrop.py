@@ -34,8 +34,13 @@ def commit(world: State, me: int, turn: Turn) -> None:
 
 
 DROP = np.dtype(
-    [("landed", float), ("steps_across", np.int32), ("steps_to_fall", np.int32)]
-    + [("falls", bool), ("drifts", np.int8)],
+    [
+        ("landed", float),
+        ("steps_across", np.int32),
+        ("steps_to_fall", np.int32),
+        ("falls", bool),
+        ("drifts", np.int8),
+    ],
     align=True,
 )
 MOST_MOVES = 1_000_000  # of one drop, on average
