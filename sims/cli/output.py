@@ -16,6 +16,7 @@ from sims.experiments.report import BARS
 from sims.experiments.results import AnyResult, Result
 from sims.text import printable
 
+_WRITTEN = ["csv", "plot", "records"]
 _FIGURE_TYPES = (".png", ".svg", ".pdf")
 _MOST_WARNINGS = 20
 
@@ -26,7 +27,7 @@ def deliver(
     """Run `experiment` with the flags that are its own, and put the result out by the others."""
     as_json, kind = flags.pop("json", False), flags.pop("plot_kind", None)
     drawn = arguments.names(flags.pop("plot_names", None)) or []
-    paths = {name: flags.pop(name) for name in ("csv", "plot", "records") if name in flags}
+    paths = {name: flags.pop(name) for name in _WRITTEN if name in flags}
     _check_paths(paths, inputs)
     if (kind or drawn) and "plot" not in paths:
         raise InputError("there is no figure to shape: add --plot figure.png")

@@ -62,7 +62,7 @@ def analyse(
         warnings=warnings + settling_warnings({"value": whole[:, cut:]}, "discard"),
         metrics={"value": found},
         histograms={"value": _histogram(np.concatenate(kept))},
-        series={"value": series_of(shown + 1.0, whole[:, shown], confidence)},
+        series={"value": series_of((shown + 1).astype(float), whole[:, shown], confidence)},
         notes=list(dict.fromkeys(notes)),
         warmup=float(cut),
         time_unit="observations",

@@ -138,7 +138,7 @@ def _heading(runs: Sequence[Result]) -> str:
     scheme, count = shared([r.scheme for r in runs]), shared([r.replications for r in runs])
     until, warmup = shared([r.options.get("until") for r in runs]), shared([r.warmup for r in runs])
     stop = first.options.get("stop")
-    parts = [
+    parts: list[Any] = [
         first.model + (f" under {scheme}" if scheme else ""),
         until and f"until {number(until, 8)}",
         stop and "until " + "=".join(map(str, stop)),

@@ -1,5 +1,7 @@
 """Metrics with their intervals: along a sweep, and as differences between runs."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -31,7 +33,9 @@ def sweep(ax: Axes, runs: list[Result], names: list[str]) -> None:
         reach = np.nan_to_num([mean - low, high - mean])
         ax.errorbar(x, mean, reach, fmt=shape, color=colour(index), capsize=4, label=literal(label))
         if has_theory:
-            joined = {"zorder": 1} if numeric else {"linestyle": "", "marker": "_", "ms": 28}
+            joined: dict[str, Any] = (
+                {"zorder": 1} if numeric else {"linestyle": "", "marker": "_", "ms": 28}
+            )
             ax.plot(x, theory, label="theory", **THEORY | joined)
     if not numeric:
         ax.margins(x=0.25)
@@ -72,4 +76,4 @@ def differences(ax: Axes, comparison: Comparison, names: list[str]) -> None:
     ax.axvline(0, color=INK, linewidth=1, zorder=1)
     ax.set(xlim=(-1.15, 1.15), ylim=(len(found) - 0.5, -0.8))
     other = runs[1].label if len(runs) == 2 else "each"
-    finish(ax, literal(f"{other} minus {runs[0].label}\n(each metric on its own scale)"), "")
+    finish(ax, literal(f"{other} minus {runs[0].label}") + "\n(each metric on its own scale)", "")

@@ -27,7 +27,7 @@ _KINDS: dict[str, Callable[[Axes, Any, list[str]], None]] = {
     "differences": estimates.differences,
 }
 _PANEL_PER_NAME = ("histogram", "series", "welch", "sweep")
-_FOR_SLIDES = {"font.size": 13, "lines.linewidth": 2}
+_FOR_SLIDES: Any = {"font.size": 13, "lines.linewidth": 2}
 
 
 def check_kind(kind: str) -> None:

@@ -17,8 +17,7 @@ def histogram(ax: Axes, runs: list[Result], names: list[str]) -> None:
         label = " ".join([run.label] * (len(runs) > 1) + [name] * (len(names) > 1)) or "simulated"
         if outside := counted.below + counted.above:
             label += f" ({outside / counted.total * 100:.2g}% outside)"
-        look = {"color": colour(index), "linewidth": 1.5}
-        ax.stairs(counted.density, counted.edges, label=literal(label), **look)
+        ax.stairs(counted.density, counted.edges, label=literal(label), color=colour(index), lw=1.5)
         ax.stairs(counted.density, counted.edges, fill=True, alpha=0.3, color=colour(index))
         if counted.theory is not None:
             line = THEORY if shared else THEORY | {"color": colour(index)}

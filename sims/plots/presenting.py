@@ -4,7 +4,7 @@ import argparse
 
 import matplotlib
 from matplotlib import pyplot
-from matplotlib.backends import BackendFilter, backend_registry
+from matplotlib.backends.registry import BackendFilter, backend_registry
 from matplotlib.figure import Figure
 
 

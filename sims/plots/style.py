@@ -1,12 +1,14 @@
 """The look that all plots share."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 
 from sims.experiments.results import Result
 from sims.palette import COLOURS, INK
 from sims.text import printable
 
-THEORY = {"color": INK, "linestyle": "--", "linewidth": 1.6, "zorder": 5}
+THEORY: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1.6, "zorder": 5}
 
 
 def colour(index: int) -> str:
