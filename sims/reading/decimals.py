@@ -1,5 +1,7 @@
 """Arithmetic on times as they were written, so that 0.1 + 0.2 is 0.3."""
 
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,6 +33,12 @@ def difference(later: Floats, earlier: Floats) -> Floats:
     if most is None:
         return later - earlier
     return (_ticks(later, most) - _ticks(earlier, most)) / 10**most
+
+
+def scaled(values: Floats, factor: Fraction) -> Floats:
+    if (most := places(values)) is None:
+        return values * factor.numerator / factor.denominator
+    return _ticks(values, most) * factor.numerator / float(10**most * factor.denominator)
 
 
 def _ticks(values: Floats, most: int) -> Floats:

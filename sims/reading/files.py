@@ -1,6 +1,7 @@
 """A file's bytes, and the text that they spell in whatever encoding it was saved."""
 
 import codecs
+import itertools
 import os
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from sims.errors import InputError, quoted
 Place = str | os.PathLike[str]
 
 MOST_TEXT_BYTES = 20_000_000
+_PIECE = 2**20
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = {
@@ -28,7 +30,9 @@ def read_bytes(path: Place, most_bytes: int) -> bytes:
     name = quoted(os.fspath(path))
     try:
         with Path(path).open("rb") as file:
-            data = file.read(most_bytes + 1)
+            # In pieces, since a pipe has no size to check beforehand.
+            pieces = iter(lambda: file.read(_PIECE), b"")
+            data = b"".join(itertools.islice(pieces, most_bytes // _PIECE + 1))
     except FileNotFoundError:
         raise InputError(f"there is no file {name}: check the path") from None
     except (OSError, ValueError) as error:

@@ -1,13 +1,23 @@
 """A series of observations that was made elsewhere."""
 
-import hashlib
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from sims.errors import InputError
+from sims.errors import InputError, quoted
+from sims.reading.cells import UNITS, words
+from sims.reading.clocks import looks_like_clock, read_length
 from sims.reading.decimals import Floats
-from sims.reading.files import Place, decode, read_bytes
+from sims.reading.files import Place
+from sims.reading.numbers import read_numbers
+from sims.reading.roles import pick
+from sims.reading.tables import Column, Table, read_table
+
+_INDEX = re.compile(
+    r"(i|k|n|t|no|id|index|row|number|unnamed|0|obs|observation|sample|step|ticks?|iteration"
+    r"|time|timestamp|clock|date|day|week|month|year|period|customer|job|run|replication| )*"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,21 +28,43 @@ class Series:
     sha256: str
 
 
-def plain_table(path: Place) -> tuple[list[str], Floats, str]:
-    data = read_bytes(path, 10**8)
-    lines = [line for line in decode(data, str(path)).split("\n") if line.strip()]
-    rows = [line.split("," if "," in line else None) for line in lines]
-    header = [c.lower() for c in rows.pop(0)] if rows and rows[0][0][:1].isalpha() else []
-    try:
-        return header, np.array(rows, dtype=float, ndmin=2), hashlib.sha256(data).hexdigest()
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
 def read_series(path: Place, column: str | int | None = None) -> Series:
-    """The one column of values in a file, or the `column` with that name or position from 1."""
-    header, table, sha256 = plain_table(path)
-    at = (
-        header.index(str(column).lower()) if str(column).lower() in header else int(column or 0) - 1
+    """The one column of values in a file, or the `column` with that header or position from 1.
+
+    Columns of text, and those that only count or time the rows, are passed over.
+    """
+    table = read_table(path)
+    chosen = _only_values(table) if column is None else pick([table], str(column), [table])
+    values = read_length(chosen) if looks_like_clock(chosen) else read_numbers(chosen)[0]
+    notes = (f"values from {chosen} of {quoted(table.name)}", *table.notes)
+    return Series(values, notes, tuple(table.warnings), table.sha256)
+
+
+def _only_values(table: Table) -> Column:
+    valued = [column for column in table.columns if column.has_values()] or table.filled()
+    left = valued if len(valued) == 1 else [c for c in valued if not _is_index(c)]
+    if len(left) > 1:
+        left = [column for column in left if words(column.name) == ["value"]]
+    elif not left:
+        left = valued[1:]  # the values rise as well
+    if len(left) == 1:
+        return left[0]
+    commas = table.layout.separator == "," and not table.layout.header and len(valued) == 2
+    raise InputError(
+        "cannot tell which column holds the values: give its header or position with "
+        f"--columns value=NAME. {table.listing()}"
+        + (" If its commas are decimal commas, put a header above them." if commas else "")
     )
-    return Series(table[:, at], (), (), sha256)
+
+
+def _is_index(column: Column) -> bool:
+    if looks_like_clock(column):
+        return not re.search("duration|wait|response|service", column.name, re.I)
+    name = " ".join(word for word in words(column.name) if word not in UNITS)
+    if not _INDEX.fullmatch(name[:40]) or (not column.name and column.position > 1):
+        return False
+    try:
+        steps = np.diff(read_numbers(column)[0])
+    except InputError:
+        return bool(column.name)
+    return bool((steps >= 0).all() if column.name else (steps > 0).all())
