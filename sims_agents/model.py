@@ -1,5 +1,6 @@
 """The `mesa.Model` that meets the sims contract."""
 
+import dataclasses
 import inspect
 import math
 from collections import defaultdict
@@ -178,7 +179,7 @@ def metrics_of(observed: Mapping[str, Metric]) -> dict[str, Metric]:
     """Each observation is reported twice: averaged over time, and as it ends."""
     metrics = {}
     for name, metric in observed.items():
-        metrics[name] = Metric(metric.help, metric.unit, steady=True, minor=metric.minor)
+        metrics[name] = dataclasses.replace(metric, steady=True)
         metrics[f"final_{name}"] = Metric(f"{name} at the end", metric.unit, minor=True)
     return metrics | {"updates": Metric("agent actions", minor=True)}
 

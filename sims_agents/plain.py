@@ -1,6 +1,5 @@
 """A model of your own, from ordinary Mesa agents."""
 
-import contextlib
 import dataclasses
 import functools
 import random
@@ -35,11 +34,14 @@ class AgentModel(BaseAgentModel, Registry):
         outline = super().outline(parameters, setup)
         observed, warnings = dict(cls.observed), list(outline.warnings)
         before = _global_random_state()
-        # A short trial shows what is observed. If it fails, the run itself will say how.
-        with contextlib.suppress(Exception):
+        try:  # a short trial shows what is observed, and brings refusals forward
             trial = cls(parameters, setup)
             observed = {name: Metric() for name in trial.observe()} | observed
             trial.advance(1)
+        except InputError:
+            raise
+        except Exception:
+            pass  # the replication will report it, and others may succeed
         if _global_random_state() != before:
             warnings.append(
                 f"{cls.__name__} draws from the global random or numpy.random, so its seed does "

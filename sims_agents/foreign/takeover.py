@@ -50,10 +50,11 @@ class Takeover:
         own_step()
         self._act_once()
         self._in_charge = "mesa"
+        names = {name for _, name in self._asked} or self._phases
         self.uneven = self.uneven or any(
             self._asked[agent, name] != 1
             for agent in before.intersection(self.crowd)
-            for name in self._phases
+            for name in names
             if name in vars(agent)
         )
 
