@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from sims.viewer.display import off_screen
-from sims.viewer.plan import Plan
+from sims.viewer.lineup import Lineup
 from sims.viewer.window import Window
 
 
 def frames_per_second(model: object, parameters: Mapping[str, Any], frames: int = 90) -> float:
     """The whole window, off screen, with both models moved a whole unit of time for each frame."""
-    plan = Plan.of(model, parameters, schemes=["sync", "async"], seed=1)
+    lineup = Lineup.of(model, parameters, schemes=["sync", "async"], seed=1)
     with off_screen(None):
-        window = Window(plan)
+        window = Window(lineup)
         try:
             window.player.playing = False
             _draw_frames(window, 10)  # compiles, and lets the player find its stride

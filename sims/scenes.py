@@ -37,7 +37,7 @@ class Dots:
 class World:
     """A rectangle from (left, 0) to (left + width, height), with cells, agents or both.
 
-    `pile` is drawn along the floor, in the world's x, under its `theory` if it has one.
+    `pile` is drawn below the floor, in the world's x, under its `theory` if it has one.
     """
 
     width: float

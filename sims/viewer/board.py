@@ -87,7 +87,7 @@ class Board:
 
 def clock_reading(frame: Frame) -> str:
     """The time, to decimals that suit the model's pace and so do not jitter."""
-    outline = frame.plan.outlines[0]
+    outline = frame.lineup.outlines[0]
     decimals = 0 if outline.pace >= 1000 else 2 if outline.pace >= 0.5 else 4
     return f"time {frame.now:,.{decimals}f} {outline.time_unit}".strip()
 

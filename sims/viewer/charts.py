@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pygame import Rect
 
-from sims.palette import INK
 from sims.text import number
 from sims.viewer.pen import MUTED, PANEL, RULE, SMALL, Pen, colour, pale, spoken
 from sims.viewer.run import View
@@ -48,27 +47,24 @@ def draw_chart(pen: Pen, place: Rect, chart: Chart, views: Sequence[View]) -> No
 
 def _draw_series(pen: Pen, place: Rect, name: str, views: Sequence[View]) -> None:
     outline = views[0].outline
-    lines = [_finite(view.series.get(name, np.empty((0, 2)))) for view in views]
+    rows = [view.series.get(name, np.empty((0, 3))) for view in views]
+    lines, exact = [_finite(each[:, :2]) for each in rows], _finite(rows[0][:, ::2])
     now = max(view.now for view in views)
     end = _ticks(0, max(now, outline.pace), 8)[-1]
-    exact = np.empty((0, 2))
     metric = outline.metrics.get(name)
-    if name in outline.curves and now:
-        times = np.linspace(0, now, 300)
-        exact = _finite(np.column_stack([times, outline.curves[name](times)]))
-    elif metric and metric.steady and metric.theory is not None:
+    if not len(exact) and metric and metric.steady and metric.theory is not None:
         exact = _finite(np.array([[0, metric.theory], [end, metric.theory]]))
-    unit = f" ({metric.unit})" if metric and metric.unit else ""
     latest = [number(line[-1, 1], 3) if len(line) else "-" for line in lines]
-    _heading(pen, place, spoken(name) + unit, latest)
+    _heading(pen, place, spoken(name), metric.unit if metric else "", latest)
     values = np.concatenate([*lines, exact])[:, 1]
-    axes = _Axes(pen, place, (0, end), values, f"time {outline.time_unit}".strip())
+    label = f"time ({outline.time_unit})" if outline.time_unit else "time"
+    axes = _Axes(pen, place, (0, end), values, label)
     for index, line in enumerate(lines):
         sparse = len(line) < axes.place.width / 2 or not outline.tick
         if sparse and np.array_equal(line[:, 1], line[:, 1].round()):  # counts jump
             line = _staircase(line)
-        pen.line(axes.pixels(line).tolist(), colour(index))
-    _dashed(pen, axes.pixels(exact))
+        axes.plot(line, index, len(lines))
+    pen.dashed(axes.pixels(exact))
 
 
 def _draw_histogram(pen: Pen, place: Rect, name: str, views: Sequence[View]) -> None:
@@ -84,23 +80,25 @@ def _draw_histogram(pen: Pen, place: Rect, name: str, views: Sequence[View]) -> 
         if histogram.theory is not None:
             density = histogram.theory / np.diff(histogram.edges)
             exact.append(_finite(np.column_stack([histogram.centres, density])))
-    _heading(pen, place, f"{spoken(name)}: histogram", [])
+    _heading(pen, place, spoken(name), "density", [])
     x, y = np.concatenate(steps + exact).T
     axes = _Axes(pen, place, (x.min(), x.max()), y, "")
     for index, step in enumerate(steps):
         if len(steps) == 1:
             axes.fill(step, pale(colour(index)))
-        pen.line(axes.pixels(step).tolist(), colour(index))
+        axes.plot(step, index, len(steps))
     for curve in {curve.tobytes(): curve for curve in exact}.values():
-        _dashed(pen, axes.pixels(curve))
+        pen.dashed(axes.pixels(curve))
 
 
-def _heading(pen: Pen, place: Rect, title: str, latest: Sequence[str]) -> None:
+def _heading(pen: Pen, place: Rect, title: str, unit: str, latest: Sequence[str]) -> None:
     y, right = place.top + 0.6 * pen.em, place.right
-    for index, text in reversed(list(enumerate(latest))):
-        if right - pen.width(text) > place.left + min(pen.width(title, 1, True), place.width / 2):
+    if pen.width("  ".join(latest)) + min(pen.width(title, 1, True), place.width / 2) < place.width:
+        for index, text in reversed(list(enumerate(latest))):
             right = pen.text(text, colour(index), midright=(right, y)).left - pen.em // 2
-    pen.text(title, bold=True, width=right - place.left, midleft=(place.left, y))
+    left = pen.text(title, bold=True, width=right - place.left, midleft=(place.left, y)).right
+    if unit and left + pen.width(f" ({unit})", SMALL) < right:
+        pen.text(f" ({unit})", MUTED, scale=SMALL, midleft=(left, y))
 
 
 class _Axes:
@@ -123,7 +121,7 @@ class _Axes:
             pen.line([(place.left, y), (place.right, y)], RULE if level == 0 else PANEL, 2)
             pen.text(number(level, 4), MUTED, scale=SMALL, midright=(place.left - em // 4, y))
         taken = pen.text(label, MUTED, scale=SMALL, topright=place.bottomright)
-        for mark in _ticks(*across, max(2, min(place.width // (4 * em), 8))):
+        for mark in _ticks(*across, max(3, min(place.width // (3 * em), 8))):
             x, text = self.pixels(np.array([[mark, 0]]))[0, 0], number(mark, 4)
             if place.left - 1 <= x < taken.left - pen.width(text, SMALL) / 2 - em / 4:
                 pen.line([(x, place.bottom), (x, place.bottom + em // 6)], MUTED, 1)
@@ -132,6 +130,11 @@ class _Axes:
     def pixels(self, points: Points) -> Points:
         shares = (points - self._low) / self._range
         return shares * (self.place.width, -self.place.height) + self.place.bottomleft
+
+    def plot(self, points: Points, pane: int, panes: int) -> None:
+        """The first of several is broader, so that it shows where another lies on top of it."""
+        width = self.pen.stroke if panes == 1 else self.pen.stroke + (-1 if pane else 1)
+        self.pen.line(self.pixels(points).tolist(), colour(pane), max(2, width))
 
     def fill(self, steps: Points, shade: Any) -> None:
         corners = self.pixels(steps)[1:-1].round()
@@ -147,16 +150,6 @@ def _ticks(low: float, high: float, most: int) -> list[float]:
     step = next(power * m for m in (1, 2, 5, 10, 20) if power * m * most >= high - low)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     return [count * step for count in range(first, last + 1)]
-
-
-def _dashed(pen: Pen, pixels: Points) -> None:
-    if len(pixels) < 2:
-        return
-    along = np.concatenate([[0], np.hypot(*np.diff(pixels, axis=0).T).cumsum()])
-    marks = np.linspace(0, along[-1], 2 * min(int(along[-1] / (0.7 * pen.em)) + 1, 400))
-    ends = np.column_stack([np.interp(marks, along, side) for side in pixels.T])
-    for dash in ends.reshape(-1, 2, 2).tolist():
-        pen.line(dash, INK, max(2, pen.stroke - 1))
 
 
 def _staircase(points: Points) -> Points:

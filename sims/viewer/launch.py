@@ -28,20 +28,20 @@ def show(
     `speed` is in units of simulated time per second. With `screenshot` (.png) or `record` (.gif)
     no window opens and no display is needed: the run up to `until` is drawn to those files.
     """
-    from sims.viewer.plan import Plan
+    from sims.viewer.lineup import Lineup
 
     picture = _checked_path("screenshot", screenshot, ".png")
     film = _checked_path("record", record, ".gif")
     size = _checked_size(size)
-    plan = Plan.of(model, parameters, schemes=schemes, seed=seed, until=until, speed=speed)
+    lineup = Lineup.of(model, parameters, schemes=schemes, seed=seed, until=until, speed=speed)
     if picture or film:
         from sims.viewer.recording import draw_to_files
 
-        draw_to_files(plan, size, picture, film)
+        draw_to_files(lineup, size, picture, film)
     else:
         from sims.viewer.window import open_window
 
-        open_window(plan, size)
+        open_window(lineup, size)
 
 
 def _checked_path(option: str, given: object, suffix: str) -> Path | None:

@@ -61,7 +61,7 @@ def _panes(room: Rect, count: int, shape: float, em: int) -> list[Rect]:
 
 def _charts(room: Rect, count: int, em: int) -> list[Rect]:
     """As many as can be read, in the rows that give them the best shape."""
-    most_rows, most_columns = max(1, room.height // (8 * em)), max(1, room.width // (12 * em))
+    most_rows, most_columns = max(1, room.height // (9 * em)), max(1, room.width // (12 * em))
     count = min(count, most_rows * most_columns, 6)
     if not count:
         return []

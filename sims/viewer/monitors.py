@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from pygame import Rect
 
+from sims.model import Metric
 from sims.palette import INK
 from sims.text import number
 from sims.viewer.pen import MUTED, PANEL, SMALL, Pen, colour, spoken
@@ -27,7 +28,7 @@ def monitors_width(pen: Pen, views: Sequence[View]) -> int:
     if not names:
         return 0
     longest = min(max(pen.width(spoken(name), _SCALE) for name in names), 11 * pen.em)
-    columns = len(views) + any(_theory(name, views) for name in names)
+    columns = len(views) + len(_theories(names, views))
     return round(max(longest, 5 * pen.em) + (4 * columns + 1) * pen.em)
 
 
@@ -37,9 +38,7 @@ def draw_monitors(pen: Pen, place: Rect, views: Sequence[View], page: int) -> No
         (view.scheme, colour(index), {name: number(view.metrics.get(name), 4) for name in names})
         for index, view in enumerate(views)
     ]
-    theory = {name: _theory(name, views) for name in names}
-    if any(theory.values()):
-        columns.append(("theory", INK, theory))
+    columns += [("theory", INK, texts) for texts in _theories(names, views)]
     shown, folio = paged(names, max(1, int(place.height / height) - 1), page)
     step = min(4 * pen.em, place.width / (len(columns) + 1.5))
     left, right, top = place.left + pen.em // 3, place.right - pen.em // 3, place.top + height / 2
@@ -54,7 +53,7 @@ def draw_monitors(pen: Pen, place: Rect, views: Sequence[View], page: int) -> No
         pen.text(title, shade, scale=SMALL, bold=True, width=step, midright=(x, top))
         for row, name in enumerate(shown, 1):
             # A number is made smaller rather than cut short.
-            scale = min(_SCALE, round(0.95 * step / max(1, pen.width(texts[name])), 1))
+            scale = min(_SCALE, round(0.88 * step / max(1, pen.width(texts[name])), 2))
             pen.text(texts[name], shade, scale=max(scale, 0.4), midright=(x, top + row * height))
 
 
@@ -65,8 +64,19 @@ def paged(items: Sequence[T], size: int, page: int) -> tuple[Sequence[T], str]:
     return items[page * size : (page + 1) * size], f"({page + 1}/{pages})" if pages > 1 else ""
 
 
-def _theory(name: str, views: Sequence[View]) -> str:
-    """Each different value that the panes have."""
-    metrics = [view.outline.metrics.get(name) for view in views]
-    values = [number(m.theory, 4) for m in metrics if m and m.theory is not None]
-    return " / ".join(dict.fromkeys(values))
+def _theories(names: Sequence[str], views: Sequence[View]) -> list[dict[str, str]]:
+    """One column for all the panes, unless their theories differ."""
+    columns: list[dict[str, str]] = []
+    for view in views:
+        column = {name: number(_exact_value(name, view), 4) for name in names}
+        if set(column.values()) != {"-"} and column not in columns:
+            columns.append(column)
+    return columns
+
+
+def _exact_value(name: str, view: View) -> float | None:
+    """Where there is an exact course, its value now, and not at the end of a run."""
+    metric = view.outline.metrics.get(name, Metric())
+    if name in view.outline.curves and name in view.series and not metric.steady:
+        return view.series[name][-1, 2]
+    return metric.theory

@@ -4,7 +4,9 @@ import functools
 from importlib import resources
 from typing import Any
 
+import numpy as np
 import pygame
+from numpy.typing import NDArray
 from pygame import Color, Rect, Surface
 
 from sims.palette import COLOURS, INK
@@ -27,7 +29,7 @@ def pale(shade: Colour, strength: float = 0.3) -> Color:
 
 def spoken(name: str) -> str:
     """A name from code, as a label."""
-    return str(name).replace("_", " ")
+    return str(name).replace("_", " ").replace(".", ": ")
 
 
 class Pen:
@@ -78,6 +80,16 @@ class Pen:
     def line(self, points: Any, shade: Colour, width: int | None = None) -> None:
         if len(points) > 1:
             pygame.draw.lines(self.surface, shade, False, points, width or self.stroke)
+
+    def dashed(self, points: NDArray[Any]) -> None:
+        """How theory is drawn."""
+        if len(points) < 2:
+            return
+        along = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+        marks = np.linspace(0, along[-1], 2 * min(int(along[-1] / (0.7 * self.em)) + 1, 400))
+        ends = np.column_stack([np.interp(marks, along, side) for side in points.T])
+        for dash in ends.reshape(-1, 2, 2).tolist():
+            self.line(dash, INK, max(2, self.stroke - 1))
 
     def disc(self, centre: Any, radius: float, shade: Colour, ring: int = 0) -> None:
         pygame.draw.aacircle(self.surface, shade, centre, max(1, round(radius)), ring)

@@ -9,21 +9,21 @@ from typing import Any
 
 from sims.errors import InputError
 from sims.user_code import account
-from sims.viewer.plan import Plan
+from sims.viewer.lineup import Lineup
 from sims.viewer.session import Frame, Session
 
 MOST_GEARS = 12  # each doubles or halves the speed
 _PATIENCE = 0.04  # seconds that a picture waits for the models
 
-_Job = Callable[[Session], object] | Plan  # something to do, or a plan to start
+_Job = Callable[[Session], object] | Lineup  # something to do, or a lineup to start
 
 
 class Player:
     """The drawing thread gives orders and reads `frame`; only the worker touches a model."""
 
-    def __init__(self, plan: Plan, still: Frame | None = None) -> None:
-        """Starts the plan, unless it is only to show a `still` of it."""
-        self.plan = self.latest_plan = plan  # the one being shown, and the one asked for
+    def __init__(self, lineup: Lineup, still: Frame | None = None) -> None:
+        """Starts the lineup, unless it is only to show a `still` of it."""
+        self.lineup = self.latest_lineup = lineup  # the one being shown, and the one asked for
         self.revision = 0  # counts restarts and refusals, after which controls are out of date
         self.frame = still
         self.playing = still is None
@@ -37,13 +37,13 @@ class Player:
         self._busy_since = 0.0
         self._finished = threading.Event()
         self._finished.set()
-        self._orders: list[_Job] = [] if still else [plan]
+        self._orders: list[_Job] = [] if still else [lineup]
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         threading.Thread(target=self._work, name="sims models", daemon=True).start()
 
     @property
     def speed(self) -> float:
-        return self.plan.pace * 2.0**self.gear
+        return self.lineup.pace * 2.0**self.gear
 
     @property
     def busy_for(self) -> float:
@@ -82,10 +82,10 @@ class Player:
         self._orders.append(lambda _: None)  # every order ends with a new frame
 
     def restart(self, **changes: Any) -> None:
-        """Start again with these changes to the plan. If they are refused, the old run goes on."""
+        """Start again with these changes to the lineup. If refused, the old run goes on."""
         try:
-            self.latest_plan = dataclasses.replace(self.latest_plan, **changes)
-            self._orders = [self.latest_plan]
+            self.latest_lineup = dataclasses.replace(self.latest_lineup, **changes)
+            self._orders = [self.latest_lineup]
         except Exception as error:
             self._refuse(error)
 
@@ -123,23 +123,23 @@ class Player:
     def _work(self) -> None:
         while (job := self._jobs.get()) is not None:
             try:
-                if isinstance(job, Plan):
+                if isinstance(job, Lineup):
                     self._begin(job)
                 elif self._session and not self.error:
                     job(self._session)
                     self.frame = self._session.frame(self.selected)
             except (Exception, SystemExit) as error:
-                if isinstance(job, Plan) and self._session:
-                    self.latest_plan = self.plan
+                if isinstance(job, Lineup) and self._session:
+                    self.latest_lineup = self.lineup
                     self._refuse(error)
                 else:
                     self.error = error
             self._finished.set()
 
-    def _begin(self, plan: Plan) -> None:
-        session = Session(plan)
+    def _begin(self, lineup: Lineup) -> None:
+        session = Session(lineup)
         frame = session.frame()
-        self._session, self.plan, self.frame, self._goal = session, plan, frame, 0.0
+        self._session, self.lineup, self.frame, self._goal = session, lineup, frame, 0.0
         self.error, self.refusal, self.selected = None, "", None
         self.revision += 1
 

@@ -12,21 +12,23 @@ from sims.errors import InputError, quoted
 from sims.text import printable
 from sims.viewer.board import Board, clock_reading
 from sims.viewer.display import Size, off_screen
+from sims.viewer.lineup import Lineup
 from sims.viewer.pen import LARGE, MUTED, PAPER, Pen
-from sims.viewer.plan import Plan
 from sims.viewer.session import Frame, Session
 from sims.viewer.window import Window
 
-_USUAL_SECONDS = 10  # of watching, when no time is given
+_USUAL_SECONDS = 20  # of watching, when no time is given
 _FRAMES_A_SECOND = 10
 _MOST_FRAMES = 300
 _MOST_PIXELS = 300_000_000  # in all frames together, since they are held in memory
 _COLOURS = 64
 
 
-def draw_to_files(plan: Plan, size: Size | None, picture: Path | None, film: Path | None) -> None:
-    until = _USUAL_SECONDS * plan.pace if plan.until is None else plan.until
-    session = Session(plan)
+def draw_to_files(
+    lineup: Lineup, size: Size | None, picture: Path | None, film: Path | None
+) -> None:
+    until = _USUAL_SECONDS * lineup.pace if lineup.until is None else lineup.until
+    session = Session(lineup)
     with off_screen(size) as screen:
         if film:
             _record(session, until, Pen(screen), film)
@@ -38,7 +40,7 @@ def draw_to_files(plan: Plan, size: Size | None, picture: Path | None, film: Pat
 
 def _photograph(session: Session, until: float, path: Path) -> None:
     _approach(session, until)
-    window = Window(session.plan, still=session.frame())
+    window = Window(session.lineup, still=session.frame())
     window.tick(0)
     window.close()
     if window.player.error:
@@ -49,7 +51,7 @@ def _photograph(session: Session, until: float, path: Path) -> None:
 def _record(session: Session, until: float, pen: Pen, path: Path) -> None:
     """A long run is speeded up to fit the limits."""
     most = min(_MOST_FRAMES, _MOST_PIXELS // math.prod(pen.surface.size))
-    count = min(math.ceil(until / session.plan.pace * _FRAMES_A_SECOND), most - 1)
+    count = min(math.ceil(until / session.lineup.pace * _FRAMES_A_SECOND), most - 1)
     board, images = Board(), []
     for index in range(count + 1):
         _approach(session, until if index == count else until * index / count)
@@ -73,10 +75,10 @@ def _draw_without_controls(pen: Pen, board: Board, frame: Frame) -> None:
     room = pen.surface.get_rect().inflate(-1.5 * pen.em, -pen.em)
     heading = round(2.2 * pen.em)
     title = pen.text(
-        frame.plan.title, scale=LARGE, bold=True, width=room.width / 2, topleft=room.topleft
+        frame.lineup.title, scale=LARGE, bold=True, width=room.width / 2, topleft=room.topleft
     )
     pen.text(clock_reading(frame), scale=LARGE, topleft=title.move(pen.em, 0).topright)
-    pen.text(f"seed {frame.plan.seed}", MUTED, midright=(room.right, title.centery))
+    pen.text(f"seed {frame.lineup.seed}", MUTED, midright=(room.right, title.centery))
     board.draw(pen, room.move_to(top=room.top + heading, height=room.height - heading), frame)
 
 

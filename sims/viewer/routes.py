@@ -79,7 +79,7 @@ def path_of(link: Link, sites: dict[str, Site]) -> list[Vector2]:
     if target.floor == source.floor and 0 < end.x - start.x < 1.5 * gutter:
         return [start, end]
     dip = Vector2(0, target.card.height / 4)
-    start, end, out, back = start + dip, end + dip, start.x + gutter / 4, end.x - gutter / 2
+    start, end, out, back = start + dip, end + dip, start.x + gutter * 0.4, end.x - gutter * 0.4
     corners = [(out, start.y), (out, source.floor), (back, source.floor), (back, end.y)]
     return [start, *map(Vector2, corners), end]
 

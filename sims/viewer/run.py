@@ -20,6 +20,8 @@ _SLIVER = 45  # events traced at the end of a long advance
 _PENDING = 24
 _SAMPLES = 600  # a series keeps between this many points and twice as many
 
+_Sample = tuple[float, Mapping[str, float]]  # a time, and what was observed then
+
 
 @dataclass(frozen=True)
 class View:
@@ -30,7 +32,7 @@ class View:
     now: float
     running: bool
     scene: Scene
-    series: Mapping[str, NDArray[np.float64]]  # rows of (time, value)
+    series: Mapping[str, NDArray[np.float64]]  # rows of (time, value, exact value or nan)
     metrics: Mapping[str, float | None]
     histograms: Mapping[str, Histogram]
     jumps: Sequence[tuple[float, str]]  # the last events, as (time, name)
@@ -50,7 +52,7 @@ class Run:
         self._gap: float | None = None
         self._interval = exact(outline.tick or outline.pace / 60)  # between samples
         self._series: dict[str, NDArray[np.float64]] = {}
-        self._fresh: list[tuple[float, Mapping[str, float]]] = []  # not yet in the series
+        self._fresh: list[_Sample] = []  # not yet in the series
         self._sample()
 
     def advance(self, until: float) -> None:
@@ -76,7 +78,7 @@ class Run:
         model, scene = self.model, self.model.scene()
         series = dict(self._gather_series())
         if not self.outline.tick:
-            series = _extended(series, [(self.clock.now, model.observe())])
+            series = self._extended([(self.clock.now, model.observe())])
         pending = self.clock.upcoming(_PENDING) if model.running else []
         return View(
             scheme=model.setup.scheme,
@@ -112,7 +114,7 @@ class Run:
         self._fresh.append((self.clock.now, dict(self.model.observe())))
 
     def _gather_series(self) -> dict[str, NDArray[np.float64]]:
-        self._series, self._fresh = _extended(self._series, self._fresh), []
+        self._series, self._fresh = self._extended(self._fresh), []
         for name, points in self._series.items():
             if len(points) > 3 * _SAMPLES:
                 slots = np.ceil(points[:, 0] / float(self._interval))
@@ -135,14 +137,15 @@ class Run:
             self._gap = (times[-1] - times[0]) / (len(times) - 1)
         elif self._gap and self._allowance:  # they have thinned out
             self._gap = max(self._gap, min(2 * self._gap, self.clock.now))
+        if not self._allowance:
+            self._jumps.clear()  # they are not the last ones
 
-
-def _extended(
-    series: Mapping[str, NDArray[np.float64]], samples: Sequence[tuple[float, Mapping[str, float]]]
-) -> dict[str, NDArray[np.float64]]:
-    """New arrays, since views may still hold the old ones."""
-    extended = dict(series)
-    for name in dict.fromkeys(name for _, values in samples for name in values):
-        points = np.array([(time, values.get(name)) for time, values in samples], dtype=float)
-        extended[name] = np.concatenate([series[name], points]) if name in series else points
-    return extended
+    def _extended(self, samples: Sequence[_Sample]) -> dict[str, NDArray[np.float64]]:
+        """The series with these added. The arrays are new, since views may hold the old ones."""
+        series = dict(self._series)
+        for name in dict.fromkeys(name for _, values in samples for name in values):
+            rows = np.array([(time, values.get(name), None) for time, values in samples], float)
+            if name in self.outline.curves:
+                rows[:, 2] = self.outline.curves[name](rows[:, 0])
+            series[name] = np.concatenate([series[name], rows]) if name in series else rows
+        return series

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sims.viewer.plan import Plan
+from sims.viewer.lineup import Lineup
 from sims.viewer.run import Run, View
 
 _BUDGET = 0.02  # seconds of simulation between two pictures
@@ -15,7 +15,7 @@ _BUDGET = 0.02  # seconds of simulation between two pictures
 class Frame:
     """Everything that one picture shows."""
 
-    plan: Plan
+    lineup: Lineup
     now: float
     views: Sequence[View]
     ended: bool
@@ -27,16 +27,16 @@ class Frame:
 
 
 class Session:
-    """A run for each of a plan's schemes."""
+    """A run for each of a lineup's schemes."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, lineup: Lineup) -> None:
+        self.lineup = lineup
         self.runs = [
-            Run(plan.model(plan.parameters, setup), outline)
-            for setup, outline in zip(plan.setups, plan.outlines, strict=True)
+            Run(lineup.model(lineup.parameters, setup), outline)
+            for setup, outline in zip(lineup.setups, lineup.outlines, strict=True)
         ]
-        self._end = math.inf if plan.until is None else plan.until
-        self._stride = plan.outlines[0].pace / 100  # the simulated time that fits the budget
+        self._end = math.inf if lineup.until is None else lineup.until
+        self._stride = lineup.outlines[0].pace / 100  # the simulated time that fits the budget
 
     @property
     def now(self) -> float:
@@ -74,7 +74,7 @@ class Session:
                 run.advance(due)
 
     def frame(self, selected: int | None = None) -> Frame:
-        return Frame(self.plan, self.now, [run.view(selected) for run in self.runs], self.ended)
+        return Frame(self.lineup, self.now, [run.view(selected) for run in self.runs], self.ended)
 
     def _next_time(self) -> float:
         return min(

@@ -9,8 +9,8 @@ from typing import Any
 from pygame import Rect
 
 from sims.parameters import ParameterInfo
+from sims.viewer.lineup import Lineup
 from sims.viewer.pen import MUTED, PANEL, SMALL, Pen, Point, colour, spoken
-from sims.viewer.plan import Plan
 from sims.viewer.player import Player
 from sims.viewer.widgets import Widgets
 
@@ -93,10 +93,10 @@ class Sidebar:
             widgets.slider(f"{row.name} slider", track, _share_of(info, row.text), slide)
 
     def rows(self) -> list[Row]:
-        plan = self.player.plan
-        values = plan.parameters.model_dump(mode="json")
-        infos = {info.name: info for info in plan.parameters.listing()}
-        rows = self._scheme_rows(plan)
+        lineup = self.player.lineup
+        values = lineup.parameters.model_dump(mode="json")
+        infos = {info.name: info for info in lineup.parameters.listing()}
+        rows = self._scheme_rows(lineup)
         for name in {**infos, **values}:
             if name not in values or isinstance(values[name], dict):
                 continue  # a file's content, which is no thing to type
@@ -106,12 +106,12 @@ class Sidebar:
             rows.append(Row(name, text, about or "", partial(self._set, name), choices, info))
         return rows
 
-    def _scheme_rows(self, plan: Plan) -> list[Row]:
-        offered = [*dict.fromkeys([*plan.model.schemes_for(plan.parameters), *plan.schemes])]
+    def _scheme_rows(self, lineup: Lineup) -> list[Row]:
+        offered = [*dict.fromkeys([*lineup.model.schemes_for(lineup.parameters), *lineup.schemes])]
         if len(offered) < 2:
             return []
         rows = []
-        for pane, scheme in enumerate([*plan.schemes, _NO_PANE][: max(2, len(plan.schemes))]):
+        for pane, scheme in enumerate([*lineup.schemes, _NO_PANE][: max(2, len(lineup.schemes))]):
             name = "scheme" if not pane else "beside" if pane == 1 else f"pane {pane + 1}"
             choices = [*offered, _NO_PANE] if pane == 1 else offered
             change = partial(self._set_scheme, pane)
@@ -122,14 +122,14 @@ class Sidebar:
 
     def _set(self, name: str, text: str) -> None:
         """An empty box asks for the default."""
-        plan = self.player.latest_plan
-        given = {key: value for key, value in plan.given.items() if key != name}
+        lineup = self.player.latest_lineup
+        given = {key: value for key, value in lineup.given.items() if key != name}
         if text.strip():
-            given[name] = _read(text, getattr(plan.parameters, name, None))
+            given[name] = _read(text, getattr(lineup.parameters, name, None))
         self.player.restart(given=given)
 
     def _set_scheme(self, pane: int, scheme: str) -> None:
-        schemes = list(self.player.latest_plan.schemes)
+        schemes = list(self.player.latest_lineup.schemes)
         schemes[pane : pane + 1] = [] if scheme == _NO_PANE else [scheme]
         self.player.restart(schemes=schemes)
 

@@ -13,7 +13,7 @@ from sims.viewer.routes import Link, along, columns_of, lay_out, path_of
 from sims.viewer.worlds import Picker, ring
 
 MOST_STATIONS = 40
-_MOST_SEATS = 240  # drawn, of a station's servers or of its waiting places
+_MOST_SERVERS, _MOST_SEATS = 100, 240  # drawn at one station
 _FLIGHT = 14  # pictures for which a move or a rejection shows
 _THINKING = "\0thinking"  # no station can have this name
 
@@ -74,8 +74,10 @@ class NetworkPainter:
         for station in stations:
             self._draw_station(pen, sites[station.name].card, station)
         if network.thinking is not None:
-            body = _draw_card(pen, sites[_THINKING].card, "thinking", [f"{network.thinking:,}"])
-            for centre, radius in _seats(body, min(network.thinking, _MOST_SEATS), pen.em):
+            body = _draw_card(
+                pen, sites[_THINKING].card, "users", [f"{network.thinking:,} thinking"]
+            )
+            for centre, radius in _seats(body, min(network.thinking, _MOST_SEATS), 1.6 * pen.em):
                 pen.disc(centre, radius, GREY)
 
     def _note_changes(self, now: float, counts: dict[Link | str, int]) -> None:
@@ -90,13 +92,12 @@ class NetworkPainter:
         if station.buffer is not None or station.rejected:
             counts.insert(1, f"{station.rejected:,} rejected")
         body = _draw_card(pen, card, station.name, counts)
-        if self._ages[station.name]:
-            pygame.draw.rect(pen.surface, VERMILION, card, pen.stroke + 1, pen.em // 4)
-        servers = min(max(station.servers, len(station.serving)), _MOST_SEATS)
-        width = min(body.width * 0.42, body.height * math.ceil(servers / 6), 4 * pen.em * servers)
+        for age in self._ages[station.name]:
+            _draw_rejection(pen, card, age / _FLIGHT)
+        servers = min(max(station.servers, len(station.serving)), _MOST_SERVERS)
+        width = min(body.width * 0.42, body.height * math.ceil(servers / 2), 6 * pen.em * servers)
         desks = body.move_to(width=width).move_to(right=body.right)
-        seats = _seats(desks, servers, 2 * pen.em)
-        for index, (centre, radius) in enumerate(seats):
+        for index, (centre, radius) in enumerate(_seats(desks, servers, 6 * pen.em)):
             pen.disc(centre, radius, PAPER)
             pen.disc(centre, radius, INK, 1 + (radius > pen.em))
             if index < len(station.serving):
@@ -105,49 +106,50 @@ class NetworkPainter:
         self._draw_line(pen, body.move_to(width=max(2, body.width - width - pen.em / 3)), station)
 
     def _draw_line(self, pen: Pen, room: Rect, station: Station) -> None:
-        """Seats shrink as the line doubles. A limited buffer shows its empty places."""
-        places = max(6, round(room.width / (2.2 * pen.em)))
-        while places < min(station.waiting_count, _MOST_SEATS):
-            places *= 3
-        limited = station.buffer is not None and station.buffer <= places
-        if limited:
-            places = station.buffer or 0
-        elif station.buffer is not None and station.buffer <= 60:
-            places, limited = station.buffer, True
+        """A small buffer shows its empty places; any other is a lane that is open at the back."""
+        largest = min(3.2 * pen.em, max(room.width / 6, 1.2 * pen.em))
         most = min(_MOST_SEATS, max(1, room.width * room.height // 64))
-        seats = _seats(room, min(places, most), min(1.1 * pen.em, room.height / 2), to_right=True)
-        for centre, radius in seats:
-            pen.disc(centre, radius, GREY if limited else RULE, 1)
+        if station.buffer is not None and station.buffer <= min(40, most):
+            seats = _seats(room, station.buffer, largest)
+            for centre, radius in seats:
+                pen.disc(centre, radius, PAPER)
+                pen.disc(centre, radius, GREY, 1)
+        else:
+            seats = _seats(room, min(station.waiting_count, most), largest)
+            depth = seats[-1][0].y - seats[0][0].y + 2.3 * seats[0][1] if seats else 0
+            lane = room.inflate(0, min(0, max(depth, largest) + 2 - room.height))
+            pen.surface.fill(PAPER, lane)
+            pen.line([lane.topleft, lane.topright, lane.bottomright, lane.bottomleft], GREY, 1)
         for (centre, radius), customer in zip(seats, station.waiting, strict=False):
             self._draw_customer(pen, centre, radius, customer)
         for centre, radius in seats[len(station.waiting) : station.waiting_count]:
-            pen.disc(centre, radius, GREY)
+            pen.disc(centre, radius, colour(0))
 
     def _draw_customer(self, pen: Pen, centre: Vector2, radius: float, customer: Customer) -> None:
         pen.disc(centre, radius, colour(customer.kind))
         self._seated.append((centre, radius + 2, customer.id))
-        for scale in (SMALL, 0.65):
+        for scale in (1, SMALL, 0.65):
             if radius > 0.55 * pen.em and pen.width(customer.id, scale) < 1.8 * radius:
                 pen.text(customer.id, PAPER, scale=scale, center=centre)
                 break
 
 
-def _seats(
-    room: Rect, count: int, largest: float, to_right: bool = False
-) -> list[tuple[Vector2, float]]:
-    """Centres and radii in rows, the first at the top right."""
-    if not count:
-        return []
-
-    def pitch_in(rows: int) -> float:
-        return min(room.width / math.ceil(count / rows), room.height / rows, 2.2 * largest)
-
-    rows = max(range(1, min(count, 24) + 1), key=pitch_in) if not to_right or count > 9 else 1
-    pitch, across = pitch_in(rows), math.ceil(count / rows)
-    right = room.right if to_right else room.centerx + across * pitch / 2
-    first = Vector2(right - pitch / 2, room.centery - (rows - 1) * pitch / 2)
+def _seats(room: Rect, count: int, largest: float) -> list[tuple[Vector2, float]]:
+    """Centres and radii in rows, the first at the top right. They shrink until all fit."""
+    pitch = max(1, min(largest, room.width, room.height))
+    while pitch > 1 and (room.width // pitch) * (room.height // pitch) < count:
+        pitch *= 0.85
+    across = max(1, int(room.width // pitch))
+    first = Vector2(room.right - pitch / 2, room.centery - (count - 1) // across * pitch / 2)
     places = (divmod(index, across) for index in range(count))
     return [(first + Vector2(-column, row) * pitch, pitch / 2.2) for row, column in places]
+
+
+def _draw_rejection(pen: Pen, card: Rect, share: float) -> None:
+    """A cross that falls away from the door."""
+    centre = Vector2(card.left - share * pen.em, card.centery + share * card.height / 2)
+    for arm in (Vector2(0.5, 0.5) * pen.em, Vector2(0.5, -0.5) * pen.em):
+        pen.line([centre - arm, centre + arm], VERMILION, 2 * pen.stroke)
 
 
 def _draw_card(pen: Pen, card: Rect, name: str, counts: Sequence[str]) -> Rect:
@@ -190,11 +192,11 @@ def _draw_count(
     text = str(count) if count < 10_000 else f"{count // 1000:,}k"
     place = Rect(0, 0, pen.width(text, 0.75) + 2, pen.em * 0.9)
     if len(path) > 2:
-        place.center = path[2].move_towards(path[3], gutter + pen.em)  # type: ignore[assignment]
+        place.center = path[1].move_towards(path[2], pen.em * 0.7)  # type: ignore[assignment]
     else:
         level = abs(path[0].y - path[1].y) < 2
         place.center = along(path, 0.45) - (0, level * pen.em * 0.75)  # type: ignore[assignment]
-    if (len(path) > 2 or place.width <= gutter) and place.collidelist(taken) < 0:
+    if place.width <= gutter and place.collidelist(taken) < 0:
         taken.append(place)
         pen.surface.fill(PAPER, place)
         pen.text(text, MUTED, scale=0.75, center=place.center)

@@ -69,6 +69,10 @@ class Widgets(pygame_gui.UIManager):
     def process_events(self, event: Event) -> bool:
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN):
             self.mouse_position = event.pos
+        sliders = [each for each in self.named.values() if isinstance(each, Slider)]
+        if not self.choosing and any(slider.follow(event) for slider in sliders):
+            self.set_focus_set(None)
+            return True
         consumed = super().process_events(event)
         if action := self._actions.get(getattr(event, "ui_element", None)):
             match event.type:
@@ -101,7 +105,8 @@ class Slider(UIHorizontalSlider):
         self.sliding_button.disable()
         self._action, self._held = action, False
 
-    def process_event(self, event: Event) -> bool:
+    def follow(self, event: Event) -> bool:
+        """Whether the event moved it."""
         if event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
             self._held = self.rect.inflate(0, self.rect.height / 2).collidepoint(event.pos)
         let_go = event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT

@@ -17,8 +17,8 @@ from sims.viewer import notices
 from sims.viewer.board import Board, clock_reading
 from sims.viewer.display import Size, on_screen
 from sims.viewer.launch import SMALLEST
+from sims.viewer.lineup import Lineup
 from sims.viewer.pen import LARGE, MUTED, PANEL, PAPER, SMALL, Pen
-from sims.viewer.plan import Plan
 from sims.viewer.player import MOST_GEARS, Player, describe
 from sims.viewer.session import Frame
 from sims.viewer.sidebar import Sidebar
@@ -35,11 +35,11 @@ class Command(NamedTuple):
     button: str = ""
 
 
-def open_window(plan: Plan, size: Size | None) -> None:
-    """Show the plan until the window is closed."""
+def open_window(lineup: Lineup, size: Size | None) -> None:
+    """Show the lineup until the window is closed."""
     with on_screen(size):
-        pygame.display.set_caption(f"sims: {plan.title}")
-        window, clock = Window(plan), pygame.Clock()
+        pygame.display.set_caption(f"sims: {lineup.title}")
+        window, clock = Window(lineup), pygame.Clock()
         usual = sys.getswitchinterval()
         sys.setswitchinterval(2e-4)  # or a busy model holds up every call that draws
         try:
@@ -53,8 +53,8 @@ def open_window(plan: Plan, size: Size | None) -> None:
 class Window:
     """Everything on pygame's display. Each `tick` reads events, moves the models and draws."""
 
-    def __init__(self, plan: Plan, still: Frame | None = None) -> None:
-        self.player = player = Player(plan, still)
+    def __init__(self, lineup: Lineup, still: Frame | None = None) -> None:
+        self.player = player = Player(lineup, still)
         self.board, self.sidebar = Board(), Sidebar(player)
         self.is_open, self.shows_help = True, False
         self.shows_sidebar = bool(self.sidebar.rows())
@@ -154,7 +154,7 @@ class Window:
         self._build()
 
     def _build(self) -> None:
-        """Lay out the window, with its controls set to the plan that is running."""
+        """Lay out the window, with its controls set to the lineup that is running."""
         pen, em, whole = self.pen, self.pen.em, self.pen.surface.get_rect()
         self.widgets.remove_all()
         self._toolbar = whole.move_to(height=round(2.7 * em))
@@ -182,7 +182,7 @@ class Window:
         pen.text(speed, MUTED, scale=SMALL, bottomleft=self._speed.move(0, -2).topleft)
         room = self._speed.left - 2 * pen.em
         title = pen.text(
-            player.plan.title, scale=LARGE, bold=True, width=room * 0.48, midleft=(pen.em / 2, y)
+            player.lineup.title, scale=LARGE, bold=True, width=room * 0.48, midleft=(pen.em / 2, y)
         )
         if player.frame:
             left = max(title.right + pen.em, min(self._room.left, room * 0.55))
@@ -191,7 +191,7 @@ class Window:
 
     def _status(self) -> tuple[str, str, bool]:
         """The most pressing thing to say, the seed, and whether it is a warning."""
-        player, seed = self.player, f"seed {self.player.plan.seed}"
+        player, seed = self.player, f"seed {self.player.lineup.seed}"
         if self.shows_sidebar and (about := self.sidebar.help_at(self.widgets.mouse_position)):
             return about, seed, False
         if player.busy_for > 0.7:
@@ -235,7 +235,7 @@ class Window:
         self.player.select(None)
 
     def _save_screenshot(self) -> None:
-        stem = re.sub(r"\W+", "-", self.player.plan.title)[:60]
+        stem = re.sub(r"\W+", "-", self.player.lineup.title)[:60]
         paths = (Path(f"{stem}-{count}.png") for count in itertools.count(1))
         try:
             path = next(path for path in paths if not path.exists())

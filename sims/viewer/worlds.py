@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from pygame import Color, Rect, Surface, Vector2
 
 from sims.palette import GREEN, INK, SKY
 from sims.scenes import Dots, Grid, World
-from sims.stats import Histogram
 from sims.text import number
 from sims.viewer.pen import MUTED, PAPER, RULE, SMALL, Colour, Pen, Point, colour, pale
 
@@ -21,7 +21,7 @@ Picker = Callable[[Point], int | None]  # the id of whatever is drawn at a pixel
 _HEADINGS = 48
 _MOST_SPRITES = 12_000  # more agents than this are drawn as single pixels
 _MOST_PIXELS = 200_000
-_PILE_HEIGHT = 0.55  # of the world's, for the tallest bar
+_PILE_HEIGHT = 0.45  # its share of the pane
 
 
 def legend(world: World) -> list[tuple[str, Colour]]:
@@ -34,29 +34,26 @@ def legend(world: World) -> list[tuple[str, Colour]]:
 
 
 def draw_world(pen: Pen, room: Rect, world: World, selected: int | None) -> Picker:
-    place = room.copy()
-    if world.pile:  # a histogram has no true shape, and needs an axis
-        place.height -= round(1.3 * pen.em)
+    if world.pile:  # a histogram has no true shape, so such a world fills its room
+        place = room.move_to(height=round((room.height - pen.em) * (1 - _PILE_HEIGHT)))
+        _draw_pile(pen, room.move_to(top=place.bottom, height=room.height - place.height), world)
     else:
         scale = min(room.width / world.width, room.height / world.height)
-        place.size = max(1, round(world.width * scale)), max(1, round(world.height * scale))
+        place = Rect(0, 0, max(1, round(world.width * scale)), max(1, round(world.height * scale)))
         place.center = room.center
     pen.surface.set_clip(place)
-    pen.surface.fill(PAPER, place)
-    pick: Picker = lambda _: None  # noqa: E731
+    pick: Picker = _pick_nothing
     if world.grid:
         pick = _draw_grid(pen, place, world, world.grid, None if world.dots else selected)
-    if world.pile:
-        _draw_pile(pen, place, world, world.pile)
     if world.dots:
         pick = _draw_dots(pen, place, world, world.dots, selected)
     pen.surface.set_clip(None)
     pygame.draw.rect(pen.surface, RULE, place.inflate(2, 2), 1)
-    if world.pile:
-        for share, anchor in ((0, "topleft"), (0.5, "midtop"), (1, "topright")):
-            at: dict[str, Any] = {anchor: (place.left + share * place.width, place.bottom)}
-            pen.text(number(world.left + share * world.width, 3), MUTED, scale=SMALL, **at)
     return pick
+
+
+def _pick_nothing(_: Point) -> None:
+    return None
 
 
 def _cell_colours(world: World, grid: Grid) -> list[Colour]:
@@ -105,7 +102,9 @@ def _draw_dots(pen: Pen, place: Rect, world: World, dots: Dots, selected: int | 
     elif dots.headings is None:
         _draw_sprites(pen, x, y, kinds, np.full(count, -1), radius)
     else:
-        turns = np.rint(np.nan_to_num(dots.headings) * (_HEADINGS / math.tau)).astype(int)
+        turns = np.rint(np.nan_to_num(dots.headings) % math.tau * (_HEADINGS / math.tau)).astype(
+            int
+        )
         _draw_sprites(pen, x, y, kinds, turns % _HEADINGS, radius)
     for index in dots.marked:
         pen.disc((x[index], y[index]), radius * 1.3 + pen.stroke, colour(1), pen.stroke)
@@ -123,10 +122,10 @@ def _draw_dots(pen: Pen, place: Rect, world: World, dots: Dots, selected: int | 
 def _radius(pen: Pen, place: Rect, world: World, dots: Dots) -> int:
     """As large as leaves room between agents, in a few sizes so that it does not flicker."""
     if world.grid:
-        return round(min(max(place.width / world.grid.cells.shape[1] * 0.55, 3), pen.em))
+        return round(min(max(place.width / world.grid.cells.shape[1] * 0.55, pen.em / 6), pen.em))
     spacing = math.sqrt(place.width * place.height / 4 ** math.ceil(math.log(len(dots.x) + 1, 4)))
     if dots.headings is None:
-        return round(min(max(spacing * 0.22, 2), pen.em * (0.2 if world.pile else 0.45)))
+        return round(min(max(spacing * 0.32, 2), pen.em * (0.2 if world.pile else 0.45)))
     return round(min(max(spacing * 0.5, 4), pen.em * 0.7))
 
 
@@ -171,17 +170,26 @@ def _draw_pixels(
     pygame.surfarray.pixels3d(pen.surface)[x[inside], y[inside]] = shades[kinds[inside]]
 
 
-def _draw_pile(pen: Pen, place: Rect, world: World, pile: Histogram) -> None:
+def _draw_pile(pen: Pen, room: Rect, world: World) -> None:
     """Bars grow until the tallest is high enough, and from then on keep their proportions."""
+    pile, place = world.pile, room.move_to(height=room.height - round(1.2 * pen.em))
+    assert pile is not None
     expected = np.zeros(1) if pile.theory is None else pile.theory * pile.total
-    unit = _PILE_HEIGHT * place.height / max(pile.counts.max(), expected.max(), 30)
+    full = max(pile.counts.max(), expected.max(), 1)
+    unit = 0.95 * place.height / (full + min(30, 100 / full))
     edges = place.left + (pile.edges - world.left) * (place.width / world.width)
-    for left, right, count in zip(edges, edges[1:], pile.counts, strict=False):
+    pen.surface.set_clip(place)
+    for (left, right), count in zip(pairwise(edges.round()), pile.counts, strict=True):
         bar = Rect(left, 0, max(1, right - left - 1), math.ceil(count * unit))
-        pen.surface.fill(pale(SKY, 0.75), bar.move_to(bottom=place.bottom))
+        pen.surface.fill(SKY, bar.move_to(bottom=place.bottom))
     if pile.theory is not None and pile.total:
         centres = (edges[:-1] + edges[1:]) / 2
-        pen.line(np.column_stack([centres, place.bottom - 1 - expected * unit]).tolist(), INK)
+        pen.dashed(np.column_stack([centres, place.bottom - 1 - expected * unit]))
+    pen.surface.set_clip(None)
+    pen.line([place.bottomleft, place.bottomright], RULE)
+    for share, anchor in ((0, "topleft"), (0.5, "midtop"), (1, "topright")):
+        at: dict[str, Any] = {anchor: (place.left + share * place.width, place.bottom)}
+        pen.text(number(world.left + share * world.width, 3), MUTED, scale=SMALL, **at)
 
 
 def ring(pen: Pen, centre: Any, radius: float) -> None:

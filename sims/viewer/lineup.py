@@ -15,7 +15,7 @@ MOST_PANES = 6
 
 
 @dataclass
-class Plan:
+class Lineup:
     """Making one raises `InputError` for what cannot run, so `dataclasses.replace` checks too."""
 
     title: str

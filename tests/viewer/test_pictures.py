@@ -1,0 +1,97 @@
+"""Odd scenes draw, and no words collide or fall off the window."""
+
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pygame
+import pytest
+
+from sims.palette import BLUE
+from sims.scenes import Dots, Grid, Stations, World
+from sims.stats import Histogram
+
+DATA = Path(__file__).parents[2] / "demos" / "data"
+
+
+def assert_legible(user):
+    assert user.player.error is None
+    whole, lettering = user.window.pen.surface.get_rect(), user.lettering()
+    # A line of text has some air above and below it.
+    inked = [(text, at.inflate(-2, -0.45 * at.height)) for text, at in lettering if text]
+    assert [text for text, at in inked if not whole.contains(at)] == []
+    assert [(a, b) for (a, p), (b, q) in combinations(inked, 2) if p.colliderect(q)] == []
+
+
+@pytest.mark.parametrize("size", [(640, 400), (1024, 768), (1920, 1080)])
+@pytest.mark.parametrize(
+    ("model", "schemes"),
+    [
+        ("boids", ["sync", "async", "shuffled"]),
+        ("queue", ["sync", "async"]),
+        ("reaction", ["sync", "async"]),
+        (DATA / "closed.toml", None),
+        (DATA / "jackson.toml", None),
+    ],
+    ids=["boids", "queue", "reaction", "closed", "jackson"],
+)
+def test_words_do_not_collide(watch, model, schemes, size):
+    user = watch(model, schemes=schemes, size=size)
+    assert_legible(user)
+    user.press("t", "t")
+    assert_legible(user)
+
+
+def test_odd_scenes_draw(watch, toys):
+    nowhere = np.array([np.nan, np.inf, -1e300, 1])
+    for scene in (
+        World(1, 1),
+        World(1e-9, 1e9, dots=Dots(np.array([]), np.array([]))),
+        World(5, 5, dots=Dots(nowhere, nowhere, headings=nowhere, marked=[0, 1])),
+        World(5, 5, pile=Histogram(0, 5)),
+        World(3, 1, Grid(np.arange(300).reshape(1, -1), [f"kind {i}" for i in range(300)])),
+        toys.chequerboard(1, 1),
+        toys.chequerboard(3000, 2000),
+        Stations([]),
+        toys.chain(1, servers=10**6, waiting=10**9),
+        toys.chain(500),
+    ):
+        assert watch(toys.showing(scene), size=(640, 400)).player.error is None
+
+
+@pytest.mark.parametrize("value", [0, -3, 1e-320, 1e18, 1e308, np.nan, np.inf, None, True])
+def test_odd_observations_draw(watch, toys, value):
+    user = watch(toys.showing(None, {"odd": value}), size=(640, 400))
+    user.press("t")
+    assert_legible(user)
+
+
+@pytest.mark.parametrize("count", [50, 50_000])
+def test_agents_are_drawn_where_they_are(watch, toys, count):
+    x, y = np.random.default_rng(1).uniform((55, 5), (95, 45), (count, 2)).T
+    user = watch(toys.showing(World(100, 100, dots=Dots(x, y, labels=[""]))))
+    pane = user.window.board.layout.panes[0].inflate(0, -7 * user.window.pen.em)
+    picture = pygame.surfarray.array3d(user.window.pen.surface.subsurface(pane))
+    across, down = np.nonzero((picture == pygame.Color(BLUE)[:3]).all(axis=2))
+    assert across.min() > pane.width / 2
+    assert down.max() < pane.height / 2
+
+
+def test_names_stay_text(watch, toys):
+    name = "<b>&amp;%{x}\0\x1b\u200b\ud800" + "long" * 1000
+    user = watch(toys.showing(toys.chain(2, name), {name: 1}))
+    assert_legible(user)
+    assert name in user.read()
+
+
+def test_monitors_show_theory_and_leave_out_minor_metrics(watch, toys):
+    user = watch(toys.Walkers)
+    table = user.window.board.layout.monitors
+    words = [text for text, at in user.lettering() if table.collidepoint(at.center)]
+    assert {"x", "theory", "50"} <= set(words)
+    assert "moves" not in words
+
+
+def test_a_scene_that_cannot_be_drawn_is_reported(watch, toys):
+    user = watch(toys.showing(World(1, 1, dots=Dots(np.zeros(3), np.zeros(2)))))
+    assert "The model stopped" in user.read()
