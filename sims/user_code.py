@@ -41,10 +41,12 @@ def source_hashes(references: Iterable[object]) -> dict[str, str]:
 
 def account(error: BaseException) -> str:
     """An exception in one line, with the innermost place in the user's own code."""
-    frames = traceback.extract_tb(error.__traceback__)
+    # By __file__, since code that was sent to a worker has lost its own file name.
+    frames = traceback.walk_tb(error.__traceback__)
+    places = [(frame.f_globals.get("__file__") or "<", line) for frame, line in frames]
     libraries = (sys.prefix, sys.base_prefix, str(Path(__file__).parent), "<")
-    own = [frame for frame in frames if not frame.filename.startswith(libraries)]
-    where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    own = [(file, line) for file, line in places if not file.startswith(libraries)]
+    where = f" ({Path(own[-1][0]).name}, line {own[-1][1]})" if own else ""
     return f"{type(error).__name__}: {error}{where}"
 
 
