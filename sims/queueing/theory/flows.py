@@ -73,7 +73,7 @@ class Flows:
         return {name: speed * scale for name, speed in speeds.items()}
 
     def _doubt_the_split(self, part: Source | Station) -> None:
-        """Rates further on survive a choice of the shortest queue if every choice leads on alike."""
+        """Rates further on survive a choice of queues if every choice leads on alike."""
         first, *others = (self.network.stations[name] for name in part.chances)
         alike = all((s.chances, s.routing) == (first.chances, first.routing) for s in others)
         for name in part.chances:

@@ -83,7 +83,7 @@ def _named(
     everywhere = list(stations.values())
     if network.is_single and everywhere:
         values |= everywhere[0].values
-        limits |= {"waiting_time": bound for bound in bounds.values()}
+        limits |= {"waiting_time": min(bounds.values(), default=math.inf)}
         known_laws = everywhere[0].laws
     elif everywhere and all("waiting_time" in solved.laws for solved in everywhere):
         waits = [solved.laws["waiting_time"] for solved in everywhere]

@@ -1,0 +1,253 @@
+"""What all the queueing models share: they differ only in the network that they describe."""
+
+import copy
+import dataclasses
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import pydantic
+
+from sims.errors import InputError, unknown
+from sims.model import Metric, Model, Outline, Setup, Table
+from sims.parameters import Parameters, parameter
+from sims.queueing import endings, pictures, report
+from sims.queueing.customer import Customer
+from sims.queueing.draws import Draws
+from sims.queueing.engine import Ending, Engine, beyond_compiling
+from sims.queueing.event_table import EventTable
+from sims.queueing.forecast import Forecast, forecast
+from sims.queueing.network import Network
+from sims.queueing.slices import SlicedClock
+from sims.queueing.system import System
+from sims.queueing.totals import ARRIVAL, MOST_PRESENT, MOST_RECORDS
+from sims.scenes import Scene
+from sims.stats import Histogram
+
+MOST_TICKS = 1e12
+_WORTH_COMPILING = 800_000  # events, over all replications
+_MOST_OBSERVED = 8  # stations
+
+
+class QueueingParameters(Parameters):
+    """Parameters that amount to a network."""
+
+    step: float = parameter(
+        0.1, "under sync, how far the clock moves at a tick", ge=1e-12, le=1e18, slider=(0.01, 2)
+    )
+
+    def describe(self) -> Network:
+        """The network that these parameters stand for."""
+        raise NotImplementedError
+
+    @cached_property
+    def description(self) -> Network:
+        return self.describe()
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        return forecast(self.description)
+
+    @pydantic.model_validator(mode="after")
+    def _check_network(self) -> Self:
+        endings.check_time_passes(self.description)
+        return self
+
+
+class QueueingModel(Model):
+    """A queueing network, on either engine and under either scheme."""
+
+    schemes = ("async", "sync")
+    stop_rules = endings.STOP_RULES
+    engines = ("auto", "python", "compiled")
+    table_names = ("table", "records")
+    by_station: ClassVar[bool] = True  # whether to report STATION.metric
+
+    @classmethod
+    def outline(cls, parameters: Any, setup: Setup) -> Outline:
+        from sims.queueing.theory import solve
+
+        network = parameters.description
+        outline = cls._outline_without_theory(parameters, setup)
+        if not endings.flows_for_ever(network):
+            return outline
+        theory = solve(network)
+        metrics = {
+            name: dataclasses.replace(
+                metric, theory=theory.values.get(name), bound=theory.bounds.get(name)
+            )
+            for name, metric in outline.metrics.items()
+        }
+        notes = list(outline.notes)
+        if setup.scheme == "sync" and theory.values:
+            notes.append("theory is for exact times: the gap from it is the error of time slicing")
+        return dataclasses.replace(
+            outline, metrics=metrics, laws=theory.laws, notes=notes, warnings=list(theory.warnings)
+        )
+
+    def start(self) -> None:
+        parameters, setup = self.parameters, self.setup
+        self.network: Network = parameters.description
+        self._since, self._advancing = self.clock.now, False
+        self._slices = SlicedClock(self.clock, parameters.step) if setup.scheme == "sync" else None
+        self._table: EventTable | None = None
+        clock = self._slices or self.clock
+        needs = (self.network, self._draws(), parameters.forecast.ranges, clock, self._end)
+        self._engine: Engine
+        self._run: Callable[[float], None] = self.clock.run
+        if self._compiles(parameters, setup):
+            from sims.queueing.compiled import CompiledSystem
+
+            self._engine = compiled = CompiledSystem(*needs, "records" in setup.tables)
+            self._run = compiled.run
+        else:
+            if "table" in setup.tables:
+                self._table = EventTable(clock, self.network.is_single, self.warnings)
+            book = self._table.book if self._table else None
+            self._engine = system = System(*needs, "records" in setup.tables, book)
+            if self._table:
+                self._table.watch(system)
+        if setup.stop and not setup.warmup:
+            self._engine.stop_after(*setup.stop)
+
+    def send(
+        self, on_leaving: Callable[[Customer], object] | None = None, class_name: str | None = None
+    ) -> None:
+        """Have a customer arrive now. `on_leaving(customer)` is called when they leave."""
+        system = self._engine
+        if not isinstance(system, System):
+            raise InputError("the compiled engine takes nobody from outside: use engine='python'")
+        wanted = [each for each in system.entrances if class_name in (None, each.class_name)]
+        if not wanted:
+            raise unknown("class", class_name, self.network.classes)
+
+        def arrival() -> None:
+            system.enter(wanted[0], wanted[0].priority, on_leaving)
+
+        system.live_sources += 1  # whoever sent one may send more
+        system.book(self.clock.now, arrival, priority=ARRIVAL)
+
+    def advance(self, until: float) -> None:
+        if self.running:
+            self._advancing = True
+            try:
+                self._run(until)
+            finally:
+                self._advancing = False
+
+    def reset_statistics(self) -> None:
+        self._since = self.clock.now
+        self._engine.reset(self.clock.now)
+        if self._slices:
+            self._slices.ticks = self._slices.idle_ticks = 0
+        if self.setup.stop:
+            self._engine.stop_after(*self.setup.stop)
+
+    def observe(self) -> Mapping[str, float]:
+        inside, present = self._engine.crowd()
+        stations = self.network.stations
+        waiting = sum(map(report.in_queue, stations.values(), present))
+        seen = {"in_system": inside, "in_queue": waiting}
+        if 1 < len(stations) <= _MOST_OBSERVED:
+            seen |= {f"{name}.in_system": n for name, n in zip(stations, present, strict=True)}
+        return seen
+
+    def metrics(self) -> Mapping[str, float | None]:
+        now = self.clock.now
+        values = report.measure(self.network, self._engine, self.by_station, self._since, now)
+        if self._slices:
+            values["events"] = (values["events"] or 0) + self._slices.ticks
+            values["idle_ticks"] = self._slices.idle_ticks
+        return values
+
+    def histograms(self) -> Mapping[str, Histogram]:
+        return copy.deepcopy(self._engine.samples().histograms)
+
+    def tables(self) -> Mapping[str, Table]:
+        tables = {"table": self._table.columns()} if self._table else {}
+        if "records" in self.setup.tables:
+            tables["records"] = self._engine.records()
+            cut = f"the records hold only the first {MOST_RECORDS:,} customers"
+            if self._engine.entered > MOST_RECORDS and cut not in self.warnings:
+                self.warnings.append(cut)
+        return tables
+
+    def scene(self) -> Scene:
+        return pictures.scene(self.network, self._engine)
+
+    def inspect(self, identity: int) -> Mapping[str, Any]:
+        return pictures.inspect(self._engine, identity) if isinstance(self._engine, System) else {}
+
+    def _draws(self) -> Draws:
+        return Draws(self.network, self.streams, self.clock.now, self.parameters.generator)
+
+    def _end(self, ending: Ending) -> None:
+        if not self.running or (ending is Ending.EMPTY and self.setup.until is not None):
+            return
+        if ending is Ending.CROWDED:
+            self.warnings.append(
+                f"the run was stopped early, with more than {MOST_PRESENT:,} customers present: "
+                "shorten it, lighten the load, or give a buffer"
+            )
+        if ending is Ending.EMPTY and self.setup.stop:
+            self.warnings.append("everyone had left before {}={} was met".format(*self.setup.stop))
+        if self._slices:
+            self._slices.stop()
+        if ending is Ending.EMPTY and not self._advancing:
+            self.running = False  # others who share the clock may have more to do
+        else:
+            self.finish()
+
+    @classmethod
+    def _outline_without_theory(
+        cls, parameters: Any, setup: Setup, customers: int | None = None, unit: str = ""
+    ) -> Outline:
+        network, rough = parameters.description, parameters.forecast
+        endless = endings.flows_for_ever(network)
+        if not endless and customers is None:
+            customers = sum(source.initial for source in network.sources)
+        endings.check_ends(network, setup, customers)
+        cls._compiles(parameters, setup)
+        sliced, stations = setup.scheme == "sync", network.stations.values()
+        if sliced and (ticks := _span(rough, setup) / parameters.step) > MOST_TICKS:
+            raise InputError(f"step={parameters.step} makes {ticks:.0e} ticks: give a longer step")
+        metrics: dict[str, Metric] = report.describe(network, cls.by_station, sliced, unit)
+        if not endless:
+            metrics = {name: dataclasses.replace(m, steady=False) for name, m in metrics.items()}
+        ranked = any(station.discipline in ("priority", "preemptive") for station in stations)
+        equals = len({source.priority for source in network.sources}) == 1
+        return Outline(
+            metrics,
+            until=None if customers and endings.can_empty(network) else rough.length,
+            span=_span(rough, dataclasses.replace(setup, until=None)),
+            pace=2 / rough.rates["arrived"] if network.is_single else 8 / rough.rates["events"],
+            time_unit=unit,
+            notes=["all have one priority, so it is first come, first served"] * (ranked and equals),
+        )
+
+    @classmethod
+    def _compiles(cls, parameters: Any, setup: Setup) -> bool:
+        """Whether the compiled engine is to run this. Refuses what no engine can."""
+        network, sliced = parameters.description, setup.scheme == "sync"
+        if sliced and any(station.discipline == "ps" for station in network.stations.values()):
+            raise InputError("discipline=ps cannot be cut into slices: use the async scheme")
+        if setup.engine not in cls.engines:
+            raise unknown("engine", setup.engine, cls.engines)
+        obstacle = beyond_compiling(network) or ("the sync scheme" if sliced else None)
+        obstacle = obstacle or ("the event table" if "table" in setup.tables else None)
+        if setup.engine == "compiled" and obstacle:
+            raise InputError(f"the compiled engine cannot do {obstacle}: choose python or auto")
+        if setup.engine != "auto" or obstacle:
+            return setup.engine == "compiled"
+        rough = parameters.forecast
+        if setup.until is None and setup.stop is None and endings.flows_for_ever(network):
+            return False  # made by hand, perhaps on a shared clock
+        return rough.rates["events"] * _span(rough, setup) * setup.replications > _WORTH_COMPILING
+
+
+def _span(rough: Forecast, setup: Setup) -> float:
+    """Roughly how long the run lasts."""
+    if setup.stop is None:
+        return rough.length if setup.until is None else setup.until
+    span = setup.warmup + setup.stop[1] / rough.rates[setup.stop[0]]
+    return span if setup.until is None else min(span, setup.until)

@@ -1,0 +1,152 @@
+"""Every number that a run consumes, in blocks. Both engines read these, so they agree."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from sims.queueing.network import Network
+from sims.queueing.traces import Trace
+from sims.randomness import Constant, Discrete, Distribution, Exponential, Streams, Uniform
+from sims.randomness.base import Floats
+from sims.randomness.lcg import LCG
+from sims.scheduler import exact
+
+Blocks = Iterator[Floats]
+
+ROUNDING_ERROR = 1e-15  # as a fraction of a time: what a few additions can be out by
+_FINEST_GRID = 10**15
+_LONGEST = 1e100  # a heavy tail is cut here, so that sums stay finite
+_TRACE_BLOCK = 16_384
+
+
+class Draws:
+    """The random numbers of a network: a stream for each source, station and purpose.
+
+    `grid` is how many parts a unit of time needs for all the fixed durations to be whole, or 0.
+    """
+
+    def __init__(
+        self, network: Network, streams: Streams, start: float, generator: LCG | None = None
+    ) -> None:
+        self._sources, self._stations = network.sources, list(network.stations.values())
+        self._streams, self._start, self._generator = streams, start, generator
+        self.grid = _grid_of(durations(network))
+
+    def arrival_times(self, index: int) -> Blocks:
+        """When an open source's customers arrive; infinity once there are no more."""
+        source = self._sources[index]
+        if source.initial:
+            yield np.full(source.initial, self._start)
+        if source.interarrival is None:
+            yield from _never()
+            return
+        # Fixed gaps are added as whole numbers, so that their rounding errors do not pile up.
+        parts, last = _grid_of([source.interarrival]), 0.0
+        for gaps in self._blocks(source.interarrival, "arrivals", index):
+            times = np.rint(gaps * parts) if parts else gaps
+            times[0] += last
+            last = np.cumsum(times, out=times)[-1]
+            if parts or self._start:
+                times = self._start + times / (parts or 1)
+            yield times
+
+    def think_times(self, index: int) -> Blocks:
+        """How long each user of a closed source stays away."""
+        source = self._sources[index]
+        if source.initial:
+            yield np.zeros(source.initial)
+        yield from self._blocks(source.think or Constant(value=0), "arrivals", index)
+
+    def priorities(self) -> Blocks | None:
+        """Each customer's own priority, if it does not come from the source."""
+        return None
+
+    def services(self, index: int) -> dict[str | None, Blocks]:
+        """A station's service times in order of arrival: by class, or for all under None."""
+        service = self._stations[index].service
+        if isinstance(service, dict):
+            return {k: self._blocks(v, f"service of {k!r}", index) for k, v in service.items()}
+        return {None: self._blocks(service, "service", index)}
+
+    def choices(self, purpose: str, index: int) -> Blocks:
+        """Numbers in [0, 1), for choosing a way."""
+        return self._blocks(Uniform(low=0, high=1), purpose, index)
+
+    def lots(self, index: int) -> Blocks:
+        """Exponential numbers, for a station that serves in random order."""
+        return self._blocks(Exponential(mean=1), "discipline", index)
+
+    def rng(self, purpose: str, index: int) -> np.random.Generator:
+        return self._streams[f"{purpose} {index + 1}" if index else purpose]
+
+    def _blocks(self, distribution: Distribution, purpose: str, index: int) -> Blocks:
+        rng = self.rng(purpose, index)
+        blocks = distribution.blocks(self._generator.seeded_from(rng) if self._generator else rng)
+        if math.isfinite(distribution.variance):
+            yield from blocks
+        else:
+            yield from (np.minimum(block, _LONGEST) for block in blocks)
+
+
+class RecordedDraws(Draws):
+    """A trace's customers at one station, which works `speed` times as fast as was recorded."""
+
+    def __init__(
+        self, network: Network, streams: Streams, start: float, trace: Trace, speed: float
+    ) -> None:
+        super().__init__(network, streams, start)
+        self._trace, self._speed = trace, speed
+        parts = 0 if trace.decimals is None else 10**trace.decimals * exact(speed).numerator
+        self.grid = float(parts) if parts <= _FINEST_GRID else 0.0
+
+    def arrival_times(self, index: int) -> Blocks:
+        return (self._start + block for block in _recorded(self._trace.arrivals))
+
+    def priorities(self) -> Blocks | None:
+        return None if self._trace.priorities is None else _recorded(self._trace.priorities)
+
+    def services(self, index: int) -> dict[str | None, Blocks]:
+        return {None: (block / self._speed for block in _recorded(self._trace.services))}
+
+
+def singly(blocks: Blocks) -> Iterator[float]:
+    """The same numbers, one at a time."""
+    return itertools.chain.from_iterable(block.tolist() for block in blocks)
+
+
+def on_grid(time: float, grid: float) -> float:
+    """The time without its rounding error, so that 0.1 + 0.2 ties with 0.3."""
+    nearest = round(time * grid) / grid
+    return nearest if abs(nearest - time) <= ROUNDING_ERROR * time else time
+
+
+def durations(network: Network) -> list[Distribution]:
+    """Every distribution in a network."""
+    found = [each for source in network.sources for each in (source.interarrival, source.think)]
+    for station in network.stations.values():
+        service = station.service
+        found += service.values() if isinstance(service, dict) else [service]
+    return [each for each in found if each is not None]
+
+
+def _grid_of(distributions: Iterable[Distribution]) -> float:
+    parts = 0
+    for distribution in distributions:
+        if isinstance(distribution, Discrete):
+            for value in np.unique(distribution._values):
+                parts = math.lcm(parts or 1, exact(value).denominator)
+                if parts > _FINEST_GRID:
+                    return 0.0
+    return float(parts)
+
+
+def _recorded(values: Floats) -> Blocks:
+    for first in range(0, len(values), _TRACE_BLOCK):
+        yield values[first : first + _TRACE_BLOCK]
+    yield from _never()
+
+
+def _never() -> Blocks:
+    return itertools.repeat(np.full(64, math.inf))
