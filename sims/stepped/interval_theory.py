@@ -28,8 +28,7 @@ def steady_length(p: Any) -> float | None:
     load = rate * p.work
     if p.buffer is not None or load >= p.capacity:
         return None
-    variance = load if p.arrivals == "poisson" else load * (1 + rate)
-    terms = 100 + 50 * variance / (p.capacity - load) ** 2
+    terms = 100 + 50 * _variance(p) / (p.capacity - load) ** 2
     if terms > _MOST_TERMS:
         return None
     k = np.arange(1.0, terms)
@@ -40,3 +39,23 @@ def steady_length(p: Any) -> float | None:
         more = rate / (1 + rate)
         reach, exceed = betainc(served, intervals + 1, more), betainc(served + 1, intervals, more)
     return load + float(np.sum(load * reach - p.capacity * exceed))
+
+
+def longest_lifetime(p: Any, until: float) -> int:
+    """A lifetime that few will pass, for the end of the histogram."""
+    load, rounds = true_mean(p) * p.work, min(until, 1e12) / p.work
+    excess, variance = load - p.capacity, _variance(p)
+    swing = 3 * math.sqrt(variance * rounds)
+    if excess < 0:
+        backlog = min(swing, 4 * variance / -excess)
+    else:
+        backlog = (swing + excess * rounds) * p.capacity / load
+    if p.buffer is not None:
+        backlog = min(backlog, p.buffer)
+    return math.ceil(p.work * (2 + backlog / p.capacity))
+
+
+def _variance(p: Any) -> float:
+    """Of the number who arrive in `work` intervals."""
+    rate = true_mean(p)
+    return p.work * rate * (1 if p.arrivals == "poisson" else 1 + rate)

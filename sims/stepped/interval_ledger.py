@@ -1,0 +1,90 @@
+"""What the interval server measures, in either style."""
+
+import copy
+from collections.abc import Callable
+
+from sims.scheduler import Scheduler
+from sims.stats import Histogram
+
+_BULK = 8192  # lifetimes go into the histogram when there are so many
+
+
+class Ledger:
+    """Entries are made as an interval ends. `crowded` is called past `most_present` requests."""
+
+    def __init__(
+        self,
+        clock: Scheduler,
+        work: int,
+        longest: int,
+        most_present: int,
+        crowded: Callable[[], None],
+    ) -> None:
+        self._clock, self._work, self._longest = clock, work, longest
+        self._most_present, self._crowded = most_present, crowded
+        self._length = self._just_left = 0
+        self._area, self._changed = 0.0, clock.now
+        self.reset()
+
+    def reset(self) -> None:
+        self.arrived = self.rejected = self.completed = 0
+        self._total_lifetime = self._max_lifetime = 0
+        self._change(0)
+        self._since = self._clock.now
+        self._area, self._max_length = 0.0, self._length
+        self._histogram = Histogram.of_integers(self._work, self._longest)
+        self._lifetimes: list[int] = []
+
+    def record(self, arrived: int, rejected: int) -> None:
+        """Who came in the interval that is ending. Call it before `complete` for that interval."""
+        self._change(arrived - rejected)
+        self._area += arrived - rejected  # they have been here for the whole interval
+        self._max_length = max(self._max_length, self._length)
+        self.arrived += arrived
+        self.rejected += rejected
+        if self._length > self._most_present:
+            self._crowded()
+
+    def complete(self, lifetime: int) -> None:
+        self._change(-1)
+        self._just_left += 1
+        self.completed += 1
+        self._total_lifetime += lifetime
+        if lifetime > self._max_lifetime:
+            self._max_lifetime = lifetime
+        self._lifetimes.append(lifetime)
+        if len(self._lifetimes) >= _BULK:
+            self._flush()
+
+    def last_length(self) -> int:
+        """The queue's length during the last whole interval."""
+        return self._length + (self._just_left if self._clock.now < self._changed + 1 else 0)
+
+    def metrics(self) -> dict[str, float | None]:
+        done, elapsed = self.completed, self._clock.now - self._since
+        return {
+            "lifetime": self._total_lifetime / done if done else None,
+            "queue_length": self._area_so_far() / elapsed if elapsed else None,
+            "waiting_time": self._total_lifetime / done - self._work if done else None,
+            "max_waiting_time": self._max_lifetime - self._work if done else None,
+            "max_queue_length": self._max_length,
+            "arrived": self.arrived,
+            "completed": done,
+            "rejected": self.rejected,
+        }
+
+    def histogram(self) -> Histogram:
+        self._flush()
+        return copy.deepcopy(self._histogram)
+
+    def _change(self, difference: int) -> None:
+        if self._changed < self._clock.now:
+            self._area, self._changed, self._just_left = self._area_so_far(), self._clock.now, 0
+        self._length += difference
+
+    def _area_so_far(self) -> float:
+        return self._area + self._length * (self._clock.now - self._changed)
+
+    def _flush(self) -> None:
+        self._histogram.add_many(self._lifetimes)
+        self._lifetimes.clear()
