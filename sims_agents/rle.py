@@ -91,6 +91,11 @@ def parse(text: str) -> NDArray[np.int32]:
     x = y = 0
     for line, count, tag in _items(text):
         if tag == "!":
+            if not x and not y:
+                raise InputError(
+                    f"line {line}: no cells come before the '!': if this is a pattern in plain "
+                    "text, get its RLE file"
+                )
             found = np.array(runs, np.int32).reshape(-1, 3)
             found[:, :2] -= found[:, :2].min(axis=0, initial=LONGEST_SIDE)
             return found

@@ -1,11 +1,12 @@
 """The loops that apply a rule. Each is compiled afresh for each rule that it is linked to."""
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from sims_agents.arrays.linking import inlined, kernel
@@ -37,6 +38,7 @@ def sweep_rows(world: State, first: int, last: int, number: int, time: float) ->
         start = number + y * width
         act(world, (y, 0), new_turn(dice, start, time))
         for x in range(1, width - 1):
+            _assume(x < width - 1)
             act(world, (y, x), new_turn(dice, start + x, time))
         if width > 1:
             act(world, (y, width - 1), new_turn(dice, start + width - 1, time))
@@ -86,6 +88,16 @@ def wake(
         time = following
 
 
+@intrinsic
+def _assume(_: Any, truth: Any) -> Any:
+    """Tells the compiler something that it fails to see for itself."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        builder.assume(arguments[0])
+
+    return types.void(truth), generate
+
+
 def _decide_and_commit(world: State, me: Any, turn: Turn) -> None:
     decide(world, me, turn)
     commit(world, me, turn)
@@ -133,7 +145,6 @@ ROSTER = LIST._replace(
 )
 
 
-@functools.lru_cache(maxsize=256)
 def link(driver: Any, actions: tuple[Action, ...], layout: Layout, checked: bool) -> Any:
     """The driver, compiled for one action, or for a decision and its commit."""
     action = actions[0]

@@ -23,21 +23,25 @@ from sims.errors import InputError
 _KNOWN_TO_NUMBA = {"numba", "numpy", "scipy", *sys.stdlib_module_names} - {"__main__"}
 
 
+_dispatchers: dict[str, Any] = {}  # by hashed name, so that nothing is compiled or loaded twice
+
+
 def kernel(function: Callable[..., Any], checked: bool, **callees: Any) -> Callable[..., Any]:
     """`function` as Python calls it, cached on disk. `callees` stand in for its globals."""
-    return compiled(_copy(function, checked, callees), **_options(checked))
+    return _dispatcher(_copy(function, checked, callees), compiled, **_options(checked))
 
 
 def inlined(function: Callable[..., Any], checked: bool, **callees: Any) -> Callable[..., Any]:
     """`function` as other compiled code calls it."""
     copy = _copy(getattr(function, "py_func", function), checked, callees)
-    return _dispatchers.setdefault(
-        copy.__qualname__,
-        numba.njit(copy, forceinline=True, no_cpython_wrapper=True, **_options(checked)),
-    )
+    options = _options(checked) | {"forceinline": True, "no_cpython_wrapper": True}
+    return _dispatcher(copy, numba.njit, **options)
 
 
-_dispatchers: dict[str, Any] = {}  # so that drivers share the work of compiling a rule
+def _dispatcher(copy: Any, compiler: Any, **options: Any) -> Any:
+    if copy.__qualname__ not in _dispatchers:
+        _dispatchers[copy.__qualname__] = compiler(copy, **options)
+    return _dispatchers[copy.__qualname__]
 
 
 def _options(checked: bool) -> dict[str, Any]:
@@ -68,7 +72,7 @@ def _linked(value: Any, names: list[str], checked: bool, caller: Any) -> Any:
     """A global, as compiled code should see it."""
     module = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
     home = getattr(getattr(value, "__self__", None), "__module__", module) or ""
-    if home.startswith(("random", "numpy.random")) or (value is np and "random" in names):
+    if f"{home}.".startswith(("random.", "numpy.random.")) or (value is np and "random" in names):
         raise InputError(
             f"{caller.__name__} draws from a global generator, which no seed can repeat: "
             "use uniform(turn) or below(turn, n)"

@@ -67,6 +67,12 @@ class ArrayModel(BaseAgentModel):
         }
         return mesa.agent.AgentSet(self._views.values(), random=self.random)
 
+    def __getattr__(self, name: str) -> Any:
+        """What the model observes is an attribute too, for Mesa's model reporters."""
+        if name in type(self).observed and "world" in vars(self):
+            return self.observe()[name]
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
     def _entries(self, slot: int) -> dict[str, Any]:
         """What the arrays hold for one agent."""
         shape = self.world[0].shape

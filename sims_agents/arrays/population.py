@@ -1,5 +1,6 @@
 """Agents in arrays, as the schemes see them."""
 
+import functools
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -26,6 +27,8 @@ CELLS_AT_ONCE = 2**20
 # A run ends after all else that happens at its last moment, the observations included.
 END = math.inf
 
+_link_once = functools.lru_cache(maxsize=256)(drivers.link)
+
 
 class ArrayPopulation:
     """Applies a model's rule to its agents, together or in turn."""
@@ -37,6 +40,8 @@ class ArrayPopulation:
         if self.roster:
             self.layout = drivers.ROSTER
         self.next_turn = int(model.streams["turns"].integers(2**62))
+        # A rule still being written may have had a helper redefined, as in a notebook.
+        self._link = functools.cache(drivers.link) if self.rule.checked else _link_once
         self._both = (self.rule.decide, self.rule.commit)
         self._waking: OwnAlarms | PoissonStream | None = None
 
@@ -90,7 +95,7 @@ class ArrayPopulation:
     def run(self, driver: Any, actions: tuple[Action, ...], *arguments: Any) -> Any:
         """Call a driver, which is compiled when first needed."""
         try:
-            kernel = drivers.link(driver, actions, self.layout, self.rule.checked)
+            kernel = self._link(driver, actions, self.layout, self.rule.checked)
             return kernel(self.world, *arguments)
         except numba.core.errors.NumbaError as error:
             name = type(self.model).__name__

@@ -1,0 +1,81 @@
+"""boids and flock."""
+
+import numpy as np
+import pytest
+
+import sims
+from sims_agents import Boids, Flock
+from sims_agents.models.boids import find_nearest
+from sims_agents.models.flock import settle
+
+
+def test_most_of_the_famous_difference_is_the_leader_clock():
+    def run(scheme, clock):
+        options = {"scheme": scheme, "seed": 1, "replications": 8, "workers": 1}
+        metrics = sims.run(Boids, {"leader_clock": clock}, **options).metrics
+        return metrics["spread"].mean, metrics["leader_changes"].mean
+
+    assert run("sync", "time") == pytest.approx((71, 0.05 * 500), abs=6)
+    assert run("async", "time") == pytest.approx((75, 0.05 * 500), abs=6)
+    assert run("async", "move") == pytest.approx((38, 0.05 * 500 * 10), rel=0.1)
+
+
+@pytest.mark.parametrize("count", [1, 2, 10])
+@pytest.mark.parametrize("follow", ["next", "nearest"])
+def test_boids_stay_in_the_field_and_keep_to_their_speed(count, follow):
+    model = Boids(seed=1, boids=count, follow=follow, speed=50)
+    boids = model.world.boids
+    for _ in range(100):
+        before = boids.copy()
+        model.step()
+        assert np.hypot(boids["x"] - before["x"], boids["y"] - before["y"]).max() < 50 + 1e-9
+        assert (abs(boids["x"] - 400) <= 400).all()
+        assert (abs(boids["y"] - 300) <= 300).all()
+
+
+@pytest.mark.parametrize("wanted", [1, 4, 19])
+def test_the_nearest_are_found(wanted):
+    boids, chosen = Boids(seed=1, boids=20).world.boids.view(np.recarray), np.zeros(wanted, int)
+    find_nearest(boids, 7, chosen)
+    by_distance = np.argsort(np.hypot(boids.x - boids.x[7], boids.y - boids.y[7]))
+    assert list(chosen) == list(by_distance[1 : wanted + 1])
+
+
+def brute_force_headings(boids, p):
+    places, headings = np.c_[boids["x"], boids["y"]], np.c_[boids["dx"], boids["dy"]]
+    gaps = (places[None] - places[:, None] + p.size / 2) % p.size - p.size / 2
+    distances = np.linalg.norm(gaps, axis=2, keepdims=True)
+    seen = (distances <= p.vision) & ~np.eye(len(boids), dtype=bool)[..., None]
+    steer = p.cohere * gaps - p.separate * gaps * (distances < p.separation) + p.match * headings
+    headings = headings + (steer * seen).sum(1) / np.maximum(seen.sum(1), 1)
+    return headings / np.linalg.norm(headings, axis=1, keepdims=True)
+
+
+@pytest.mark.parametrize("vision", [0.5, 10, 15, 50, 70, 500])
+@pytest.mark.parametrize("speed", [1, 170])
+def test_cell_search_equals_brute_force(vision, speed):
+    model = Flock(seed=1, boids=120, vision=vision, separation=6, speed=speed)
+    boids = model.world.boids
+    for time in range(0, 100, 10):
+        model.advance(time)
+        expected = brute_force_headings(boids, model.parameters)
+        model.step()
+        np.testing.assert_allclose(np.c_[boids["dx"], boids["dy"]], expected, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "boids", [[(5, 5, 1, 0)], [(5, 5, 1, 0), (5, 5, 1, 0)], [(5, 5, 1, 0), (5, 5, -1, 0)]]
+)
+def test_lone_and_coincident_boids_stay_finite(boids):
+    model = Flock(seed=1, boids=len(boids), match=1)
+    model.world.boids[:] = boids
+    model.for_each(settle)
+    model.advance(5)
+    assert np.hypot(model.world.boids["dx"], model.world.boids["dy"]) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("scheme", ["sync", "async"])
+def test_matching_alone_aligns_the_flock(scheme):
+    model = Flock(seed=1, scheme=scheme, boids=100, size=50, match=0.5, cohere=0)
+    model.advance(200)
+    assert model.polarisation > 0.95
