@@ -1,0 +1,63 @@
+"""One queue as event routines, as processes and in time slices: do they give one answer?
+
+Things to notice
+- Events and processes are two ways to write one model. The customers get the very same times.
+- Time slices are another model. Each service is rounded up, so the server looks slower.
+- Halving the step about halves the error and doubles the work, nearly all of it idle ticks.
+
+Things to try
+- Raise the arrival rate to 0.9. At what step does the sliced queue become unstable?
+- sims trace demos/data/nine.csv --scheme sync step=1 has no error. Why?
+"""
+
+import matplotlib.pyplot as plt
+
+import sims
+
+UNTIL, SEED = 5000, 1
+
+clock, streams = sims.Scheduler(), sims.Streams(SEED)
+gaps = sims.distribution("exponential(rate=0.75)").draws(streams["arrivals"])
+services = sims.distribution("exponential(rate=1)").draws(streams["service"])
+desk, departures = sims.Resource(clock), []
+
+
+def customer(service):
+    with desk.request() as turn:
+        yield turn
+        yield service
+    departures.append(clock.now)
+
+
+def door():
+    while True:
+        yield next(gaps)
+        clock.start(customer(next(services)))
+
+
+clock.start(door())
+clock.run(until=UNTIL)
+
+events = sims.run("queue", until=UNTIL, seed=SEED, records=True)
+by_events = events.tables["records"]["departure"]
+largest_gap = max(abs(a - b) for a, b in zip(departures, by_events, strict=False))
+print(f"Over {len(departures)} departures, events and processes are at most {largest_gap:g} apart")
+
+exact = sims.run("queue", until=UNTIL, seed=SEED)
+slices = sims.sweep(
+    "queue", vary={"step": [0.4, 0.2, 0.1, 0.05]}, scheme="sync", until=UNTIL, seed=SEED
+)
+print(f"next event  response {exact.metrics['response_time']}")
+errors = []
+for run in slices.runs:
+    pairs = zip(
+        run.metrics["response_time"].values, exact.metrics["response_time"].values, strict=True
+    )
+    errors.append(sims.stats.estimate(sliced - true for sliced, true in pairs))
+    work = run.metrics["events"].mean / exact.metrics["events"].mean
+    print(f"{run.label:11} adds an error of {errors[-1]}, for {work:.1f} times the events")
+
+figure, axes = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
+slices.plot("response_time", ax=axes[0])
+slices.plot("idle_ticks", ax=axes[1])
+sims.plots.present(figure)

@@ -1,0 +1,37 @@
+"""Do boids flock differently when they move one at a time?
+
+The usual classroom programs say yes, and by a lot. But the asynchronous one draws for a new
+leader at every move of every boid, so its leaders change ten times as often.
+
+Things to notice
+- With leaders changing at one rate, the update order makes only a small difference.
+- With the slip, the flock is far tighter: no leader lasts long enough to get away.
+- The slip does as much under sync, so it was never about the update order.
+
+Things to try
+- Keep leader_clock="time" and set leader_change=0.4. Does that fake the effect too?
+- sims show boids --schemes sync,async
+"""
+
+import matplotlib.pyplot as plt
+
+import sims
+
+options = {"until": 1000, "warmup": 50, "seed": 1}
+vary = {"leader_clock": ["time", "move"]}
+comparison = sims.compare("boids", vary=vary, schemes=["sync", "async"], **options)
+for run in comparison.runs:
+    spread, changes = run.metrics["spread"], run.metrics["leader_changes"].mean
+    print(f"{run.label:24} spread {spread}, with {changes:.0f} changes of leader")
+
+order, famous = comparison.difference("spread", run=1), comparison.difference("spread", run=3)
+print(f"The update order alone: {order}")
+print(f"With the slip as well:  {famous}")
+print(
+    f"The famous difference is {abs(famous.difference / order.difference):.0f} times the real one"
+)
+
+figure, axes = plt.subplots(1, 2, figsize=(13, 4.5), layout="constrained")
+comparison.plot("spread", kind="series", ax=axes[0])
+comparison.plot("spread", kind="differences", ax=axes[1])
+sims.plots.present(figure)
