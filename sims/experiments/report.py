@@ -159,7 +159,9 @@ def _level(run: Result) -> str:
 
 def _interval(found: Estimate, digits: int = 5) -> str:
     return (
-        "" if found.low is None else f"[{number(found.low, digits)}, {number(found.high, digits)}]"
+        ""
+        if found.low == found.high
+        else f"[{number(found.low, digits)}, {number(found.high, digits)}]"
     )
 
 

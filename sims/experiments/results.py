@@ -67,6 +67,9 @@ class Difference:
     p_holm: float | None
     verdict: str
 
+    def __str__(self) -> str:
+        return f"{Estimate(self.difference, self.low, self.high)}: {self.verdict}"
+
 
 class _Output:
     """What every kind of result can do."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from sims.experiments import report
 from sims.experiments.results import Comparison, Result
@@ -17,6 +18,7 @@ def sweep(ax: Axes, runs: list[Result], names: list[str]) -> None:
     """Along the varied parameter with the most values; the others each get a line."""
     along = max(runs[0].varied, key=lambda name: len({run.varied[name] for run in runs}))
     numeric = all(isinstance(run.varied[along], int | float) for run in runs)
+    places = _places([run.varied[along] for run in runs], numeric)
     lines: dict[str, list[tuple[Result, Estimate]]] = {}
     for name in names:
         for run in sorted(runs, key=lambda run: run.varied[along]) if numeric else runs:
@@ -24,7 +26,7 @@ def sweep(ax: Axes, runs: list[Result], names: list[str]) -> None:
             label = " ".join(filter(None, [rest, name * (len(names) > 1)])) or "simulated"
             lines.setdefault(label, []).append((run, run.metrics.get(name, Estimate(None))))
     for index, (label, points) in enumerate(lines.items()):
-        x = [run.varied[along] if numeric else literal(run.varied[along]) for run, _ in points]
+        x = [places[run.varied[along]] for run, _ in points]
         mean, low, high, theory = np.array(
             [(e.mean, e.low, e.high, e.theory) for _, e in points], dtype=float
         ).T
@@ -38,8 +40,20 @@ def sweep(ax: Axes, runs: list[Result], names: list[str]) -> None:
             )
             ax.plot(x, theory, label="theory", **THEORY | joined)
     if not numeric:
-        ax.margins(x=0.25)
+        ax.margins(x=0.15)
+    elif all(isinstance(place, int) for place in places):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     finish(ax, literal(along.replace("_", " ")), ", ".join(quantity(runs[0], n) for n in names))
+
+
+def _places(values: list[Any], numeric: bool) -> dict[Any, Any]:
+    """Where each value goes on the axis. A distribution goes by its name, if that is enough."""
+    if numeric:
+        return {value: value for value in values}
+    short = {value: literal(value).partition("(")[0] for value in values}
+    if len(set(short.values())) == len(short):
+        return short
+    return {value: literal(value).replace("(", "\n(") for value in values}
 
 
 def differences(ax: Axes, comparison: Comparison, names: list[str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sims.errors import InputError, quoted
-from sims.reading.cells import SECONDS_IN, is_missing
+from sims.reading.cells import SECONDS_IN
 from sims.reading.clocks import looks_like_clock, read_length
 from sims.reading.decimals import Floats, difference, running_sum, scaled
 from sims.reading.moments import elapsed
@@ -118,11 +118,12 @@ def _in_seconds(values: Floats, unit: str) -> Floats:
 
 
 def _allow_no_first_gap(column: Column) -> None:
-    """Textbooks put a dash for the first customer, who follows nobody."""
+    """The first customer follows nobody: textbooks put a dash there, and programs a blank."""
     head, newline, rest = column.text.partition("\n")
-    if not head.strip("-–—") or (is_missing(head) and head.lower() in {"na", "nan"}):
+    if not head.strip("-–—") or head.lower() in {"na", "nan"}:
         column.text = ("0:00:00" if looks_like_clock(column) else "0") + newline + rest
-        column.table.notes.append("the first customer has no gap, and arrives at 0")
+        line = column.table.lines[0]
+        column.table.warnings.append(f"line {line} has no gap, so the first customer arrives at 0")
 
 
 def _unix_unit(arrivals: Floats, stated: str) -> str | None:

@@ -53,7 +53,7 @@ def trimmed(cells: Sequence[str]) -> list[str]:
     kept = [cell.strip() for cell in cells]
     while kept and not kept[-1]:
         kept.pop()
-    return [] if _RULE.fullmatch("".join(kept)) else kept
+    return [] if all(map(_RULE.fullmatch, filter(None, kept))) else kept
 
 
 def find_layout(rows: Iterable[Row], separator: str) -> Layout | None:

@@ -37,7 +37,7 @@ class Estimate:
 
     def __str__(self) -> str:
         text = number(self.mean)
-        if self.low is not None:
+        if self.low != self.high:
             text += f" [{number(self.low)}, {number(self.high)}]"
         return text if self.theory is None else f"{text}, theory {number(self.theory)}"
 

@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,25 +39,46 @@ class Quantiles:
         keys, counts = np.unique(array.view(np.int64) >> DROPPED_BITS, return_counts=True)
         self._buckets.update(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
 
+    @classmethod
+    def from_buckets(
+        cls, buckets: NDArray[np.int64], first: NDArray[np.float64], least: float, most: float
+    ) -> Self:
+        """For compiled code that counts for itself, and keeps the first `EXACT_UP_TO` values.
+
+        None is negative, and `buckets[bits >> DROPPED_BITS]` is how many have those leading bits.
+        """
+        made = cls()
+        if least <= most:
+            low, high = np.array([least, most]).view(np.int64) >> DROPPED_BITS
+            keys = low + np.flatnonzero(buckets[low : high + 1])
+            made._buckets.update(dict(zip(keys.tolist(), buckets[keys].tolist(), strict=True)))
+            made.count = made._buckets.total()
+            made._first, made._least, made._most = first[: made.count].tolist(), least, most
+        return made
+
     def quantile(self, fraction: float) -> float:
         """The value that this fraction of the observations lie below; nan if there are none."""
-        if not 0 <= fraction <= 1:
-            raise InputError(f"there is no quantile {fraction}: give a fraction from 0 to 1")
+        return self.quantiles([fraction])[0]
+
+    def quantiles(self, fractions: Sequence[float]) -> list[float]:
+        """Several quantiles, for the cost of one."""
+        for fraction in fractions:
+            if not 0 <= fraction <= 1:
+                raise InputError(f"there is no quantile {fraction}: give a fraction from 0 to 1")
         if not self.count:
-            return math.nan
+            return [math.nan] * len(fractions)
         if self.count <= EXACT_UP_TO:
-            return float(np.quantile(self._first, fraction))
-        keys, counts = np.array(list(self._buckets.items())).T
+            return np.quantile(self._first, fractions).tolist()
+        keys = np.fromiter(self._buckets, np.int64)
+        counts = np.fromiter(self._buckets.values(), np.int64)
         lows, highs = np.sort([_bucket_start(keys), _bucket_start(keys + 1)], axis=0)
         order = np.argsort(lows)
-        passed = np.cumsum(counts[order])
-        place = np.searchsorted(passed, fraction * self.count)
-        bucket = order[place]
-        if keys[bucket] == 0:
-            return 0.0
-        beyond = (passed[place] - fraction * self.count) / counts[bucket]
-        value = highs[bucket] - beyond * (highs[bucket] - lows[bucket])
-        return float(np.clip(value, self._least, self._most))
+        passed, ranks = np.cumsum(counts[order]), np.multiply(fractions, self.count)
+        places = np.searchsorted(passed, ranks)
+        found = order[places]
+        beyond = (passed[places] - ranks) / counts[found]
+        values = np.clip(highs[found] - beyond * (highs - lows)[found], self._least, self._most)
+        return np.where(keys[found] == 0, 0.0, values).tolist()
 
 
 def _bucket_start(keys: NDArray[np.int64]) -> NDArray[np.float64]:

@@ -14,6 +14,7 @@ from sims.text import printable
 
 PAPER, PANEL, RULE, MUTED = "#FFFFFF", "#F1F3F5", "#D0D5DB", "#555C64"
 SMALL, LARGE = 0.85, 1.3
+_LONGEST = 300  # letters in a line
 
 Colour = str | Color
 Point = tuple[float, float]
@@ -41,6 +42,7 @@ class Pen:
         self.stroke = max(2, round(self.em / 7))
         self._font = functools.cache(_font)
         self._lettering = functools.lru_cache(1024)(self._letter)
+        self._measured = functools.lru_cache(1024)(self._measure)
 
     def text(
         self,
@@ -59,7 +61,7 @@ class Pen:
         return place
 
     def width(self, text: object, scale: float = 1.0, bold: bool = False) -> int:
-        return self._font(round(self.em * scale), bold).size(printable(str(text)[:300]))[0]
+        return self._measured(str(text), scale, bold)
 
     def wrapped(self, text: str, width: float, scale: float = 1.0) -> list[str]:
         lines = [""]
@@ -94,8 +96,11 @@ class Pen:
     def disc(self, centre: Any, radius: float, shade: Colour, ring: int = 0) -> None:
         pygame.draw.aacircle(self.surface, shade, centre, max(1, round(radius)), ring)
 
+    def _measure(self, text: str, scale: float, bold: bool) -> int:
+        return self._font(round(self.em * scale), bold).size(printable(text[:_LONGEST]))[0]
+
     def _letter(self, text: str, shade: Any, scale: float, bold: bool, width: int) -> Surface:
-        font, text = self._font(round(self.em * scale), bold), printable(text[:300])
+        font, text = self._font(round(self.em * scale), bold), printable(text[:_LONGEST])
         if (full := font.size(text)[0]) > width:
             text = text[: max(0, len(text) * width // full + 2)]
             while text and font.size(text + "…")[0] > width:

@@ -53,8 +53,11 @@ class Player:
     @property
     def idle(self) -> bool:
         """Whether every order has been carried out, and no more will follow by itself."""
-        moving = (self.playing or self._short_of_goal) and not self.stopped
-        return self._finished.is_set() and not self._orders and not moving
+        return self._finished.is_set() and not (self._orders or self.moving or self._short_of_goal)
+
+    @property
+    def moving(self) -> bool:
+        return self.playing and not self.stopped
 
     @property
     def stopped(self) -> bool:
@@ -67,7 +70,7 @@ class Player:
             self.restart()
 
     def one_event(self) -> None:
-        self.playing, self._goal = False, 0.0
+        self.playing = False
         self._orders.append(Session.step)
 
     def one_unit(self) -> None:
@@ -103,22 +106,21 @@ class Player:
 
     @property
     def _short_of_goal(self) -> bool:
-        return bool(self.frame and self.frame.now < self._goal)
+        return bool(self.frame and self.frame.now < self._goal and not self.stopped)
 
     def _aim_one_unit_on(self, session: Session) -> None:
         self._goal = max(self._goal, session.now) + 1
         session.advance_briefly(self._goal)
 
     def _next_job(self) -> _Job | None:
-        if self._orders:
+        # An event that was asked for after a unit of time waits for that unit to pass.
+        if self._orders and not (self._short_of_goal and self._orders[0] is Session.step):
             return self._orders.pop(0)
-        if self.frame is None or self.stopped:
+        if self.frame is None or not (self.moving or self._short_of_goal):
             return None
-        if self.playing or self._short_of_goal:
-            goal = self.frame.now + self.speed * self._owed if self.playing else self._goal
-            self._owed = 0.0
-            return lambda session: session.advance_briefly(goal)
-        return None
+        goal = max(self.frame.now + self.speed * self._owed, self._goal)
+        self._owed = 0.0
+        return lambda session: session.advance_briefly(goal)
 
     def _work(self) -> None:
         while (job := self._jobs.get()) is not None:

@@ -20,6 +20,7 @@ class Widgets(pygame_gui.UIManager):
         super().__init__(pen.surface.size, _theme(pen.em), enable_live_theme_updates=False)
         self.named: dict[str, Any] = {}
         self._actions: dict[Any, Callable[..., object]] = {}
+        self._texts: dict[UITextEntryLine, str] = {}  # the values that are in force
 
     @property
     def typing(self) -> bool:
@@ -54,7 +55,8 @@ class Widgets(pygame_gui.UIManager):
 
     def entry(self, name: str, place: Rect, text: str, action: Callable[[str], object]) -> None:
         box = UITextEntryLine(place, self)
-        box.set_text(printable(text))
+        self._texts[box] = printable(text)
+        box.set_text(self._texts[box])
         self._add(name, box, action)
 
     def slider(self, name: str, place: Rect, share: float, action: "SliderAction") -> None:
@@ -64,11 +66,15 @@ class Widgets(pygame_gui.UIManager):
         self.set_focus_set(None)
         for widget in {*self.named.values(), *self._actions}:
             widget.kill()
-        self.named, self._actions = {}, {}
+        self.named, self._actions, self._texts = {}, {}, {}
 
     def process_events(self, event: Event) -> bool:
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN):
             self.mouse_position = event.pos
+        if event.type == pygame.MOUSEBUTTONDOWN:
+            for box, text in self._texts.items():
+                if box.is_focused and not box.rect.collidepoint(event.pos):
+                    box.set_text(text)  # what was typed and not entered must not seem in force
         sliders = [each for each in self.named.values() if isinstance(each, Slider)]
         if not self.choosing and any(slider.follow(event) for slider in sliders):
             self.set_focus_set(None)

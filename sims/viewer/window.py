@@ -91,8 +91,7 @@ class Window:
                 self._announce("Started again from time 0")
             self._revision = self.player.revision
             self._build()
-        moving = self.player.playing and not self.player.stopped
-        self.widgets.named["Play"].set_text("Pause" if moving else "Play")
+        self.widgets.named["Play"].set_text("Pause" if self.player.moving else "Play")
         self.widgets.update(seconds)
         self.draw()
         _screen().blit(self.pen.surface)
@@ -192,6 +191,8 @@ class Window:
     def _status(self) -> tuple[str, str, bool]:
         """The most pressing thing to say, the seed, and whether it is a warning."""
         player, seed = self.player, f"seed {self.player.lineup.seed}"
+        if self.widgets.typing:
+            return "Enter starts again with this value. An empty box is the default.", seed, False
         if self.shows_sidebar and (about := self.sidebar.help_at(self.widgets.mouse_position)):
             return about, seed, False
         if player.busy_for > 0.7:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import sims
 from sims import InputError, Streams, distribution
 from sims.randomness import LCG, Discrete, FromCDF, chi_square, kolmogorov_smirnov
 from sims.stats import Histogram
@@ -180,3 +181,23 @@ def test_expected_counts_lie_over_a_histogram():
     expected = histogram.theory * histogram.total
     assert expected[0] == pytest.approx(10_000 * (1 - math.exp(-0.1)))
     assert (np.abs(histogram.counts - expected) < 4 * np.sqrt(expected)).all()
+
+
+def test_a_function_drives_a_queue_whose_stored_result_says_why_it_cannot_be_rerun(tmp_path):
+    service = FromCDF(lambda x: x**2, low=0, high=1)
+    result = sims.run("queue", {"service": service}, until=1000, seed=1, confidence=0.999)
+    wait = result.metrics["waiting_time"]
+    assert wait.theory == pytest.approx(0.75 * 0.5 / (2 * (1 - 0.75 * 2 / 3)))
+    assert wait.covers(wait.theory)
+    result.save(tmp_path / "result.json")
+    with pytest.raises(InputError, match="results store no code"):
+        sims.rerun(tmp_path / "result.json")
+
+
+def test_a_bad_generator_spoils_a_queue_and_a_fair_one_does_not():
+    def wait(generator):
+        values = {"generator": generator, "arrival_rate": 0.5}
+        return sims.run("queue", values, until=4000, seed=1).metrics["waiting_time"]
+
+    assert wait("lcg(a=16807,c=0,m=2147483647)").mean == pytest.approx(1, abs=0.15)
+    assert not wait("lcg(a=5,c=1,m=16)").covers(1)

@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+import sims
 from sims import InputError, Scheduler, Streams, distribution, resource, scheduler
 from sims.resource import Resource
 
@@ -224,3 +225,35 @@ def test_unfinished_processes_are_cleared_away_without_being_counted():
     story.close()
     gc.collect()
     assert desk.metrics()["completed"] == 0
+
+
+@pytest.mark.parametrize("servers", [1, 2])
+def test_processes_give_the_same_customers_the_same_times_as_the_event_routines(servers):
+    clock, streams, rows = Scheduler(), Streams(seed=7), []
+    gaps = distribution("exponential(rate=0.75)").draws(streams["arrivals"])
+    services = distribution("exponential(rate=1)").draws(streams["service"])
+    desk = Resource(clock, servers)
+
+    def customer(row, service):
+        with desk.request() as turn:
+            yield turn
+            row["start"] = clock.now
+            yield service
+        row["departure"] = clock.now
+
+    def door():
+        while True:
+            yield next(gaps)
+            rows.append({"arrival": clock.now, "start": None, "departure": None})
+            clock.start(customer(rows[-1], next(services)))
+
+    clock.start(door())
+    clock.run(2000)
+    events = sims.run(
+        "queue", {"servers": servers}, until=2000, seed=7, replications=1, records=True
+    )
+    assert len(rows) > 1000
+    for column in rows[0]:
+        assert [row[column] for row in rows] == list(events.tables["records"][column])
+    for name, value in desk.metrics().items():
+        assert value == pytest.approx(events.metrics[name].mean), name

@@ -61,6 +61,24 @@ def test_one_event_is_the_soonest_of_any_pane(watch, toys):
         assert sum(len(view.jumps) for view in user.frame.views) == count
 
 
+def test_quick_presses_all_count_in_their_order(watch, toys):
+    user = watch(toys.Walkers)
+    for key in (pygame.K_t, pygame.K_t, pygame.K_e, pygame.K_t):
+        user.send(pygame.KEYDOWN, key=key, mod=0, unicode="")
+    user.wait()
+    assert user.frame.now == 4
+
+
+def test_typing_that_is_abandoned_is_undone(watch, toys):
+    user = watch(toys.Walkers)
+    user.click("stride")
+    user.send(pygame.TEXTINPUT, text="7")
+    user.wait()
+    assert "7" in user.widget("stride").get_text()
+    user.click("Event")
+    assert user.widget("stride").get_text() == "1"
+
+
 def test_reset_keeps_the_seed_and_new_seed_does_not(watch, toys):
     user = watch(toys.Walkers)
     start = places(user)
