@@ -140,10 +140,7 @@ class Scheduler:
             if self._run_events(limit, most) < most or self._stopping:
                 break
             if self.now == began:
-                raise InputError(
-                    f"the clock is stuck at {self.now}: {most:,} events ran and it did not move. "
-                    "Give the events that schedule each other a delay above 0"
-                )
+                raise stuck(self.now, most)
         if limit < math.inf and not self._stopping:
             self.now = limit
 
@@ -249,6 +246,14 @@ class Scheduler:
             self._events.clear()
             for entry in live:
                 self._events.push(entry)
+
+
+def stuck(now: float, events: int) -> InputError:
+    """The error for a run that would never get past `now`."""
+    return InputError(
+        f"the clock is stuck at {now}: {events:,} events ran and it did not move. "
+        "Give the events that schedule each other a delay above 0"
+    )
 
 
 def _check_numbers(**values: object) -> None:

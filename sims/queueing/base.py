@@ -94,12 +94,10 @@ class QueueingModel(Model):
         clock = self._slices or self.clock
         needs = (self.network, self._draws(), parameters.forecast.ranges, clock, self._end)
         self._engine: Engine
-        self._run: Callable[[float], None] = self.clock.run
         if self._compiles(parameters, setup):
             from sims.queueing.compiled import CompiledSystem
 
-            self._engine = compiled = CompiledSystem(*needs, "records" in setup.tables)
-            self._run = compiled.run
+            self._engine = CompiledSystem(*needs, "records" in setup.tables)
         else:
             if "table" in setup.tables:
                 self._table = EventTable(clock, self.network.is_single, self.warnings)
@@ -131,7 +129,7 @@ class QueueingModel(Model):
         if self.running:
             self._advancing = True
             try:
-                self._run(until)
+                self.clock.run(until)
             finally:
                 self._advancing = False
 
@@ -222,7 +220,8 @@ class QueueingModel(Model):
             span=_span(rough, dataclasses.replace(setup, until=None)),
             pace=2 / rough.rates["arrived"] if network.is_single else 8 / rough.rates["events"],
             time_unit=unit,
-            notes=["all have one priority, so it is first come, first served"] * (ranked and equals),
+            notes=["all have one priority, so it is first come, first served"]
+            * (ranked and equals),
         )
 
     @classmethod

@@ -60,7 +60,7 @@ class Desk:
         if self.is_last:
             self.system.leave(customer, "completed")
         else:
-            self.book(now, self.system.move, customer, self.name, priority=MOVE)
+            self.system.at(now, self.system.move, customer, self.name, priority=MOVE)
 
     def remaining(self, customer: Customer) -> float:
         """How much service someone who is being served still needs."""

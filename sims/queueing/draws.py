@@ -9,7 +9,7 @@ import numpy as np
 from sims.queueing.network import Network
 from sims.queueing.traces import Trace
 from sims.randomness import Constant, Discrete, Distribution, Exponential, Streams, Uniform
-from sims.randomness.base import Floats
+from sims.randomness.base import LARGEST_BLOCK, Floats
 from sims.randomness.lcg import LCG
 from sims.scheduler import exact
 
@@ -18,7 +18,7 @@ Blocks = Iterator[Floats]
 ROUNDING_ERROR = 1e-15  # as a fraction of a time: what a few additions can be out by
 _FINEST_GRID = 10**15
 _LONGEST = 1e100  # a heavy tail is cut here, so that sums stay finite
-_TRACE_BLOCK = 16_384
+_HELD = 2**20  # roughly how many numbers all the streams together hold ready
 
 
 class Draws:
@@ -32,7 +32,8 @@ class Draws:
     ) -> None:
         self._sources, self._stations = network.sources, list(network.stations.values())
         self._streams, self._start, self._generator = streams, start, generator
-        self.grid = _grid_of(durations(network))
+        self.grid = _grid_of(every := durations(network))
+        self.block_size = min(max(_HELD // len(every), 64), LARGEST_BLOCK)
 
     def arrival_times(self, index: int) -> Blocks:
         """When an open source's customers arrive; infinity once there are no more."""
@@ -83,7 +84,8 @@ class Draws:
 
     def _blocks(self, distribution: Distribution, purpose: str, index: int) -> Blocks:
         rng = self.rng(purpose, index)
-        blocks = distribution.blocks(self._generator.seeded_from(rng) if self._generator else rng)
+        source = self._generator.seeded_from(rng) if self._generator else rng
+        blocks = distribution.blocks(source, self.block_size)
         if math.isfinite(distribution.variance):
             yield from blocks
         else:
@@ -143,8 +145,8 @@ def _grid_of(distributions: Iterable[Distribution]) -> float:
 
 
 def _recorded(values: Floats) -> Blocks:
-    for first in range(0, len(values), _TRACE_BLOCK):
-        yield values[first : first + _TRACE_BLOCK]
+    for first in range(0, len(values), LARGEST_BLOCK):
+        yield values[first : first + LARGEST_BLOCK]
     yield from _never()
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 
 from sims.errors import InputError, unknown
 from sims.model import Setup
+from sims.queueing.engine import COUNTDOWNS
 from sims.queueing.network import Network
 
-STOP_RULES = ("completed", "arrived", "started")
+STOP_RULES = tuple(COUNTDOWNS)
 
 
 def flows_for_ever(network: Network) -> bool:

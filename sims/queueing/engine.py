@@ -8,6 +8,9 @@ from sims.model import Table
 from sims.queueing.network import Network
 from sims.queueing.totals import Samples, Totals
 
+# By stop rule: the count that an engine runs down to 0. It starts below 0 if there is no such rule.
+COUNTDOWNS = {"completed": "to_complete", "arrived": "to_arrive", "started": "to_start"}
+
 
 class Ending(enum.IntEnum):
     """Why an engine has no more to do."""

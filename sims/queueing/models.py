@@ -163,7 +163,9 @@ class NetworkQueue(QueueingModel):
             changes = {k: value for k, value in values.items() if k not in cls.model_fields}
             for name in changes:
                 if "." not in name:
-                    raise unknown("parameter", name, [*cls.model_fields, "STATION.key", "CLASS.key"])
+                    raise unknown(
+                        "parameter", name, [*cls.model_fields, "STATION.key", "CLASS.key"]
+                    )
             if "network" not in values:
                 return values
             network, applied = with_overrides(Network.read(values["network"]), changes)

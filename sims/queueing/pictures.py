@@ -25,7 +25,9 @@ def scene(network: Network, engine: Engine) -> scenes.Stations:
         if isinstance(engine, System):
             desk = engine.desks[name]
             for each in itertools.islice(desk.serving, _MOST_DRAWN):
-                serving.append(scenes.Customer(each.number, kinds[each.class_name], _done(desk, each)))
+                serving.append(
+                    scenes.Customer(each.number, kinds[each.class_name], _done(desk, each))
+                )
             for each in desk.room.first(_MOST_DRAWN):
                 waiting.append(scenes.Customer(each.number, kinds[each.class_name]))
         buffer = None if station.places is None else station.places - station.servers

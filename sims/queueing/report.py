@@ -20,7 +20,9 @@ _STATION = {
     "utilisation": Metric("the fraction of the time that a server is busy", steady=True),
     "throughput": Metric("completions per unit of time", steady=True),
     "rejected_fraction": Metric("rejected / arrived", steady=True),
-    "seen_on_arrival": Metric("the number that arrivals find", "customers", steady=True, minor=True),
+    "seen_on_arrival": Metric(
+        "the number that arrivals find", "customers", steady=True, minor=True
+    ),
     "found_idle": Metric("the fraction who find a server free", steady=True, minor=True),
     "max_waiting_time": Metric("the longest wait of those who started", _TIME, minor=True),
     "max_in_queue": Metric("the most who waited at once", "customers", minor=True),

@@ -9,7 +9,7 @@ from sims.model import Table
 from sims.queueing.customer import Customer
 from sims.queueing.desk import Desk
 from sims.queueing.draws import Draws, on_grid, singly
-from sims.queueing.engine import Ending, Engine, records_table
+from sims.queueing.engine import COUNTDOWNS, Ending, Engine, records_table
 from sims.queueing.interrupting import PreemptiveDesk, SharedDesk
 from sims.queueing.network import Network, Source
 from sims.queueing.routing import Junction
@@ -71,8 +71,8 @@ class System(Engine):
         book: Callable[..., Event] | None = None,
     ) -> None:
         self.clock, self.draws, self._end, self._ranges = clock, draws, end, ranges
-        self._at = book or clock.at
-        self.book = self._book_on_grid if draws.grid else self._at
+        self.at = book or clock.at
+        self.book = self._book_on_grid if draws.grid else self.at
         self.classes = {name: Totals(changed=clock.now) for name in network.classes}
         self.desks: dict[str, Desk] = {}
         self.junctions: dict[str, Junction] = {}
@@ -85,7 +85,7 @@ class System(Engine):
         self._samples = Samples(ranges)
         self._records: list[Customer] = []
         self._most_records = MOST_RECORDS if keep_records else 0
-        self._to_arrive = self._to_start = self._to_complete = -1  # these never count down to 0
+        self.to_arrive = self.to_start = self.to_complete = -1
         for entrance in self.entrances:
             entrance.open()
 
@@ -102,14 +102,18 @@ class System(Engine):
         totals.arrived += 1
         totals.change(now, +1)
         self.desks[entrance.junction.choose(customer, self.desks)].arrival(customer)  # type: ignore[index]
-        self._to_arrive -= 1
-        if not self._to_arrive:
+        self.to_arrive -= 1
+        if not self.to_arrive:
             self._end(Ending.GOAL)
         if self._present > MOST_PRESENT:
             self._end(Ending.CROWDED)
 
     def count_start(self, customer: Customer, station: Totals, now: float) -> None:
-        wait, kind, waits = now - customer.joined, self.classes[customer.class_name], self._samples.waits
+        wait, kind, waits = (
+            now - customer.joined,
+            self.classes[customer.class_name],
+            self._samples.waits,
+        )
         if customer.start is None:
             customer.start = now
         station.started += 1
@@ -121,8 +125,8 @@ class System(Engine):
         waits.append(wait)
         if len(waits) >= _BULK:
             self._samples.flush()
-        self._to_start -= 1
-        if not self._to_start:
+        self.to_start -= 1
+        if not self.to_start:
             self._end(Ending.GOAL)
 
     def move(self, customer: Customer, origin: str) -> None:
@@ -142,8 +146,8 @@ class System(Engine):
             totals.completed += 1
             totals.response += response
             self._samples.responses.append(response)
-            self._to_complete -= 1
-            if not self._to_complete:
+            self.to_complete -= 1
+            if not self.to_complete:
                 self._end(Ending.GOAL)
         else:
             totals.rejected += 1
@@ -153,8 +157,7 @@ class System(Engine):
             customer.on_leaving(customer)
 
     def stop_after(self, rule: str, count: int) -> None:
-        counter = {"arrived": "_to_arrive", "started": "_to_start", "completed": "_to_complete"}
-        setattr(self, counter[rule], count)
+        setattr(self, COUNTDOWNS[rule], count)
 
     def reset(self, now: float) -> None:
         for desk in self.desks.values():
@@ -180,4 +183,4 @@ class System(Engine):
         self, time: float, routine: Callable[..., object], *args: object, priority: int
     ) -> Event:
         time = max(on_grid(time, self.draws.grid), self.clock.now)
-        return self._at(time, routine, *args, priority=priority)
+        return self.at(time, routine, *args, priority=priority)

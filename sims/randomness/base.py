@@ -13,7 +13,7 @@ from sims.errors import InputError
 
 Floats = NDArray[np.float64]
 
-_FIRST_BLOCK, _LARGEST_BLOCK = 64, 16_384
+_FIRST_BLOCK, LARGEST_BLOCK = 64, 16_384
 
 
 class Uniforms(Protocol):
@@ -40,12 +40,12 @@ class Distribution:
             return np.asarray(self._sample(source, size), dtype=float)
         return np.asarray(self.quantile(source.random(size)), dtype=float)
 
-    def blocks(self, source: Uniforms) -> Iterator[Floats]:
+    def blocks(self, source: Uniforms, largest: int = LARGEST_BLOCK) -> Iterator[Floats]:
         """Draws without end, in arrays that grow so that short runs stay cheap."""
         size = _FIRST_BLOCK
         while True:
             yield self.sample(source, size)
-            size = min(4 * size, _LARGEST_BLOCK)
+            size = min(4 * size, largest)
 
     def draws(self, source: Uniforms) -> Iterator[float]:
         """The same draws as `blocks`, one at a time: `next(draws)`."""

@@ -37,7 +37,10 @@ class Histogram:
         return cls(least - 0.5, least - 0.5 + needed * width, needed)
 
     def add(self, value: float) -> None:
-        self.add_many([value])
+        if self.edges[0] <= value < self.edges[-1]:
+            self.counts[self.edges.searchsorted(value, "right") - 1] += 1
+        else:
+            self.add_many([value])
 
     def add_many(self, values: ArrayLike) -> None:
         array = np.asarray(values, dtype=float).ravel()

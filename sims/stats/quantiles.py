@@ -1,7 +1,6 @@
 """Quantiles of any number of observations, in bounded memory."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from typing import Self
 
@@ -13,6 +12,7 @@ from sims.errors import InputError
 # A float's leading bits name its bucket: sign, exponent, and 7 bits that cut each doubling in 128.
 DROPPED_BITS = 45
 EXACT_UP_TO = 2048
+_NOT_FINITE = "nan and infinity have no quantile: leave such observations out"
 
 
 class Quantiles:
@@ -21,23 +21,31 @@ class Quantiles:
     def __init__(self) -> None:
         self.count = 0
         self._first: list[float] = []
-        self._buckets: Counter[int] = Counter()
+        self._waiting: list[float] = []  # single observations, which are sorted in bulk
+        self._keys = self._counts = np.zeros(0, np.int64)  # of the buckets in use
         self._least, self._most = math.inf, -math.inf
 
     def add(self, value: float) -> None:
-        self.add_many([value])
+        if not math.isfinite(value):
+            raise InputError(_NOT_FINITE)
+        self.count += 1
+        self._waiting.append(value)
+        if len(self._waiting) >= EXACT_UP_TO:
+            self.add_many([])
 
     def add_many(self, values: ArrayLike) -> None:
         array = np.array(values, dtype=float).ravel()
+        if not np.isfinite(array).all():
+            raise InputError(_NOT_FINITE)
+        self.count += array.size
+        array, self._waiting = np.append(self._waiting, array), []
         if not array.size:
             return
-        if not np.isfinite(array).all():
-            raise InputError("nan and infinity have no quantile: leave such observations out")
-        self.count += array.size
         self._first += array[: EXACT_UP_TO - len(self._first)].tolist()
         self._least, self._most = min(self._least, array.min()), max(self._most, array.max())
         keys, counts = np.unique(array.view(np.int64) >> DROPPED_BITS, return_counts=True)
-        self._buckets.update(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
+        self._keys, places = np.unique(np.append(self._keys, keys), return_inverse=True)
+        self._counts = np.bincount(places, np.append(self._counts, counts)).astype(np.int64)
 
     @classmethod
     def from_buckets(
@@ -50,9 +58,9 @@ class Quantiles:
         made = cls()
         if least <= most:
             low, high = np.array([least, most]).view(np.int64) >> DROPPED_BITS
-            keys = low + np.flatnonzero(buckets[low : high + 1])
-            made._buckets.update(dict(zip(keys.tolist(), buckets[keys].tolist(), strict=True)))
-            made.count = made._buckets.total()
+            made._keys = low + np.flatnonzero(buckets[low : high + 1] > 0)
+            made._counts = buckets[made._keys]
+            made.count = int(made._counts.sum())
             made._first, made._least, made._most = first[: made.count].tolist(), least, most
         return made
 
@@ -65,14 +73,16 @@ class Quantiles:
         for fraction in fractions:
             if not 0 <= fraction <= 1:
                 raise InputError(f"there is no quantile {fraction}: give a fraction from 0 to 1")
+        if self._waiting:
+            self.add_many([])
         if not self.count:
             return [math.nan] * len(fractions)
         if self.count <= EXACT_UP_TO:
             return np.quantile(self._first, fractions).tolist()
-        keys = np.fromiter(self._buckets, np.int64)
-        counts = np.fromiter(self._buckets.values(), np.int64)
-        lows, highs = np.sort([_bucket_start(keys), _bucket_start(keys + 1)], axis=0)
-        order = np.argsort(lows)
+        keys, counts = self._keys, self._counts
+        ends = _bucket_start(keys), _bucket_start(keys + 1)
+        lows, highs = np.minimum(*ends), np.maximum(*ends)  # negative buckets run backwards
+        order = np.argsort(lows, kind="stable")
         passed, ranks = np.cumsum(counts[order]), np.multiply(fractions, self.count)
         places = np.searchsorted(passed, ranks)
         found = order[places]
