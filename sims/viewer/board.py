@@ -15,6 +15,7 @@ from sims.viewer.monitors import draw_monitors, monitored, monitors_width, paged
 from sims.viewer.pen import MUTED, PAPER, SMALL, Colour, Pen, Point, colour, spoken
 from sims.viewer.run import View
 from sims.viewer.session import Frame
+from sims.viewer.spans import spans
 from sims.viewer.stations import NetworkPainter, network_shape
 
 _MOST_INSPECTED = 12
@@ -23,7 +24,8 @@ _MOST_INSPECTED = 12
 class Board:
     """Remembers where it drew things, so that it can say what was clicked."""
 
-    def __init__(self) -> None:
+    def __init__(self, clickable: bool = True) -> None:
+        self._clickable = clickable
         self.layout = Layout([], [], Rect())
         self.chart_page = self.monitor_page = 0
         self._pickers: dict[int, worlds.Picker] = {}
@@ -36,15 +38,15 @@ class Board:
             room, pen.em, len(views), _shape(views[0]), len(charts), table
         )
         self._pickers = {}
-        for index, span in enumerate(strip.spans(views)):
+        for index, span in enumerate(spans([view.gap for view in views])):
             self._draw_pane(pen, index, views[index], span, selected)
         if charts:
             shown, folio = paged(charts, len(layout.charts), self.chart_page)
             for chart, place in zip(shown, layout.charts, strict=False):
                 draw_chart(pen, place, chart, views)
-            if folio:
-                corner = layout.charts[-1].move(0, -pen.em // 4).bottomright
-                pen.text(f"click for more plots {folio}", MUTED, scale=0.65, topright=corner)
+            if folio and self._clickable:
+                corner = layout.charts[-1].move(0, pen.em // 2).bottomright
+                pen.text(f"click for more plots {folio}", MUTED, scale=0.65, bottomright=corner)
         if layout.monitors:
             draw_monitors(pen, layout.monitors, views, self.monitor_page)
 

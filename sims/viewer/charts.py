@@ -113,7 +113,7 @@ class _Axes:
         levels = _ticks(low, high, max(2, min(room.height // (3 * em), 6)))
         margin = max(2 * em, *(pen.width(number(level, 4), SMALL) + em // 3 for level in levels))
         self.place = place = Rect(room.left + margin, room.top + 1.8 * em, 0, 0)
-        place.size = max(1, room.right - place.left), max(1, room.bottom - 1.3 * em - place.top)
+        place.size = max(1, room.right - place.left), max(1, room.bottom - 1.55 * em - place.top)
         self._low = np.array([across[0], levels[0]])
         self._range = np.array([across[1], levels[-1]]) - self._low
         for level in levels:

@@ -37,7 +37,8 @@ def arrange(
         plots, table = _cut(rest, em, bottom=min(table_height, rest.height // (3 if charts else 1)))
     else:
         spare = room.height - (HEADING + STRIP + 1) * em - room.width / panes / shape
-        height = min(max(spare if panes <= 3 else 0, room.height * 0.3), room.height * 0.42)
+        two_rows = room.height * 0.35 - (HEADING + STRIP + 1) * em > room.width / panes / shape
+        height = min(max(0 if two_rows else spare, room.height * 0.3), room.height * 0.42)
         scenes, rest = _cut(room, em, bottom=round(height))
         plots, table = _cut(rest, em, right=min(table_width, room.width * 3 // 5))
     return Layout(_panes(scenes, panes, shape, em), _charts(plots, charts, em), table)

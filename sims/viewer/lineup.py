@@ -61,6 +61,7 @@ class Lineup:
             )
         found = find_model(model, parameters)
         title = Path(model).name if isinstance(model, str | Path) else found.model.__name__
+        title = title.rpartition(".py:")[2]  # the class says more than its file
         return cls(title, found.model, found.values, schemes, checked_seed(seed), until, speed)
 
     @property

@@ -112,6 +112,11 @@ class Pen:
             return Surface((0, 0))
 
 
+def font_file(name: str) -> str:
+    """One of the fonts that come with pygame_gui, so that every machine draws alike."""
+    return str(resources.files("pygame_gui.data") / name)
+
+
 def _font(size: int, bold: bool) -> pygame.Font:
     name = "NotoSans-Bold.ttf" if bold else "NotoSans-Regular.ttf"
-    return pygame.Font(str(resources.files("pygame_gui.data") / name), size)
+    return pygame.Font(font_file(name), size)

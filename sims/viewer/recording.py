@@ -9,11 +9,12 @@ import pygame
 from PIL import Image
 
 from sims.errors import InputError, quoted
+from sims.palette import COLOURS, INK
 from sims.text import printable
 from sims.viewer.board import Board, clock_reading
 from sims.viewer.display import Size, off_screen
 from sims.viewer.lineup import Lineup
-from sims.viewer.pen import LARGE, MUTED, PAPER, Pen
+from sims.viewer.pen import LARGE, MUTED, PANEL, PAPER, RULE, Pen, pale
 from sims.viewer.session import Frame, Session
 from sims.viewer.window import Window
 
@@ -21,7 +22,7 @@ _USUAL_SECONDS = 20  # of watching, when no time is given
 _FRAMES_A_SECOND = 10
 _MOST_FRAMES = 300
 _MOST_PIXELS = 300_000_000  # in all frames together, since they are held in memory
-_COLOURS = 64
+_STAGES = 40
 
 
 def draw_to_files(
@@ -39,6 +40,9 @@ def draw_to_files(
 
 
 def _photograph(session: Session, until: float, path: Path) -> None:
+    start = session.now
+    for stage in range(1, _STAGES):  # so that the strip keeps up with a run that slows and ends
+        session.advance(start + (until - start) * stage / _STAGES)
     _approach(session, until)
     window = Window(session.lineup, still=session.frame())
     window.tick(0)
@@ -52,11 +56,11 @@ def _record(session: Session, until: float, pen: Pen, path: Path) -> None:
     """A long run is speeded up to fit the limits."""
     most = min(_MOST_FRAMES, _MOST_PIXELS // math.prod(pen.surface.size))
     count = min(math.ceil(until / session.lineup.pace * _FRAMES_A_SECOND), most - 1)
-    board, images = Board(), []
+    board, palette, images = Board(clickable=False), _palette(), []
     for index in range(count + 1):
         _approach(session, until if index == count else until * index / count)
         _draw_without_controls(pen, board, session.frame())
-        images.append(_image(pen).quantize(_COLOURS, Image.Quantize.FASTOCTREE))
+        images.append(_image(pen).quantize(palette=palette, dither=Image.Dither.NONE))
         if session.ended:
             break
     pauses = [1000 // _FRAMES_A_SECOND] * (len(images) - 1) + [1500]
@@ -80,6 +84,15 @@ def _draw_without_controls(pen: Pen, board: Board, frame: Frame) -> None:
     pen.text(clock_reading(frame), scale=LARGE, topleft=title.move(pen.em, 0).topright)
     pen.text(f"seed {frame.lineup.seed}", MUTED, midright=(room.right, title.centery))
     board.draw(pen, room.move_to(top=room.top + heading, height=room.height - heading), frame)
+
+
+def _palette() -> Image.Image:
+    """The same for every frame, so that nothing shimmers and only what has changed is stored."""
+    tints = (pale(shade, part) for shade in (*COLOURS, INK) for part in (0.3, 0.45, 0.7, 1))
+    shades = [*map(pygame.Color, (PAPER, PANEL, RULE, MUTED)), *tints]
+    image = Image.new("P", (1, 1))
+    image.putpalette([part for shade in shades for part in (shade.r, shade.g, shade.b)])
+    return image
 
 
 def _image(pen: Pen) -> Image.Image:

@@ -15,8 +15,8 @@ from sims.scenes import Scene, World
 from sims.scheduler import Event, exact
 from sims.stats import Histogram
 
-_JUMPS = 200  # kept for the clock strip
-_SLIVER = 45  # events traced at the end of a long advance
+_JUMPS = 400  # kept for the clock strip
+_SLIVER = 45  # jumps traced at the end of a long advance, at least
 _PENDING = 24
 _SAMPLES = 600  # a series keeps between this many points and twice as many
 
@@ -35,9 +35,9 @@ class View:
     series: Mapping[str, NDArray[np.float64]]  # rows of (time, value, exact value or nan)
     metrics: Mapping[str, float | None]
     histograms: Mapping[str, Histogram]
-    jumps: Sequence[tuple[float, str]]  # the last events, as (time, name)
+    jumps: Sequence[tuple[float, str]]  # the clock's last stops, as (time, latest event there)
     pending: Sequence[tuple[float, str]]
-    gap: float | None  # the usual time between events
+    gap: float  # the usual time between events
     inspected: Mapping[str, Any]
     warnings: Sequence[str]
 
@@ -48,18 +48,26 @@ class Run:
     def __init__(self, model: Model, outline: Outline) -> None:
         self.model, self.outline, self.clock = model, outline, model.clock
         self._jumps: deque[tuple[float, str]] = deque(maxlen=_JUMPS)
-        self._allowance = 0  # how many more events may be traced in this advance
+        self._allowance = 0  # how many more jumps may be traced in this advance
         self._gap: float | None = None
         self._interval = exact(outline.tick or outline.pace / 60)  # between samples
         self._series: dict[str, NDArray[np.float64]] = {}
         self._fresh: list[_Sample] = []  # not yet in the series
         self._sample()
 
-    def advance(self, until: float) -> None:
-        """Tracing slows a compiled model, so only the last few dozen events are traced."""
+    @property
+    def gap(self) -> float:
+        """The usual time between jumps. Before any, pending events are all there is to go by."""
+        if self._gap:
+            return self._gap
+        waits = (event.time - self.clock.now for event in self.clock.upcoming(_PENDING))
+        return next((wait for wait in waits if 0 < wait < math.inf), 1.0)
+
+    def advance(self, until: float, span: float = 0.0) -> None:
+        """Tracing slows a compiled model, so only the strip's `span`, or little more, is traced."""
         if not self.model.running:
             return
-        sliver_start = until - _SLIVER * (self._gap or math.inf)
+        sliver_start = until - max(span, _SLIVER * (self._gap or math.inf))
         if sliver_start > self.clock.now:
             self._jumps.clear()
             self._advance_sampling(sliver_start)
@@ -91,7 +99,7 @@ class Run:
             histograms=copy.deepcopy(dict(model.histograms())),
             jumps=list(self._jumps),
             pending=[(event.time, event.name) for event in pending],
-            gap=self._gap,
+            gap=self.gap,
             inspected={} if selected is None else copy.deepcopy(dict(model.inspect(selected))),
             warnings=list(model.warnings),
         )
@@ -125,6 +133,9 @@ class Run:
         self._allowance, self.clock.trace = _JUMPS, self._note
 
     def _note(self, event: Event) -> None:
+        if self._jumps and self._jumps[-1][0] == event.time:  # the clock has not moved
+            self._jumps[-1] = event.time, event.name
+            return
         self._jumps.append((event.time, event.name))
         self._allowance -= 1
         if not self._allowance:  # events come faster than was thought
@@ -132,7 +143,7 @@ class Run:
 
     def _stop_tracing(self) -> None:
         self.clock.trace = False
-        times = sorted({time for time, _ in self._jumps})
+        times = [time for time, _ in self._jumps][-_SLIVER * 2 :]
         if len(times) > 1:
             self._gap = (times[-1] - times[0]) / (len(times) - 1)
         elif self._gap and self._allowance:  # they have thinned out

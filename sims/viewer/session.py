@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from sims.viewer.lineup import Lineup
 from sims.viewer.run import Run, View
+from sims.viewer.spans import spans
 
 _BUDGET = 0.02  # seconds of simulation between two pictures
 
@@ -49,8 +50,8 @@ class Session:
         return self.now >= self._end and self._next_time() > self._end
 
     def advance(self, until: float) -> None:
-        for run in self.runs:
-            run.advance(min(until, self._end))
+        for run, span in zip(self.runs, spans([run.gap for run in self.runs]), strict=True):
+            run.advance(min(until, self._end), span)
 
     def advance_briefly(self, towards: float) -> None:
         """Go as far as seems to fit between two pictures."""

@@ -70,7 +70,8 @@ class NetworkPainter:
                 pen.disc(along(path, age / _FLIGHT), pen.em / 3, INK)
         labelled: list[Rect] = []
         for link, path in paths.items():
-            _draw_count(pen, path, links[link], sites[names[0]].gutter, labelled)
+            share = 0.45 if link[1] else 0.72  # an exit's count keeps clear of links that go back
+            _draw_count(pen, path, share, links[link], sites[names[0]].gutter, labelled)
         for station in stations:
             self._draw_station(pen, sites[station.name].card, station)
         if network.thinking is not None:
@@ -186,7 +187,7 @@ def _draw_arrow(pen: Pen, path: Sequence[Vector2]) -> None:
 
 
 def _draw_count(
-    pen: Pen, path: Sequence[Vector2], count: int, gutter: float, taken: list[Rect]
+    pen: Pen, path: Sequence[Vector2], share: float, count: int, gutter: float, taken: list[Rect]
 ) -> None:
     """On its link, unless there is no room or another count is already there."""
     text = str(count) if count < 10_000 else f"{count // 1000:,}k"
@@ -195,7 +196,7 @@ def _draw_count(
         place.center = path[1].move_towards(path[2], pen.em * 0.7)  # type: ignore[assignment]
     else:
         level = abs(path[0].y - path[1].y) < 2
-        place.center = along(path, 0.45) - (0, level * pen.em * 0.75)  # type: ignore[assignment]
+        place.center = along(path, share) - (0, level * pen.em * 0.75)  # type: ignore[assignment]
     if place.width <= gutter and place.collidelist(taken) < 0:
         taken.append(place)
         pen.surface.fill(PAPER, place)

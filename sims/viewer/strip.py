@@ -1,7 +1,6 @@
 """The clock strip: the jumps that led to now, and the events that are pending."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 
 import pygame
@@ -15,22 +14,15 @@ from sims.viewer.run import View
 _NOW = 0.7  # how far along the strip the present is
 
 
-def spans(views: Sequence[View]) -> list[float]:
-    """The time that each pane's strip covers: the same for all, where all can be read so."""
-    gaps = [view.gap or _first_gap(view) for view in views]
-    if max(gaps) <= 16 * min(gaps):
-        return [_rounded(max(20 * min(gaps), 5 * max(gaps)))] * len(gaps)
-    return [_rounded(20 * gap) for gap in gaps]
-
-
 def draw_strip(pen: Pen, place: Rect, view: View, span: float, shade: Colour) -> None:
+    """`span` is how far back it reaches."""
     em = pen.em
     pen.box(place, PANEL)
     line = place.inflate(-em, 0)
     y, now = place.top + round(1.15 * em), line.left + _NOW * line.width
 
     def x(time: float) -> float:
-        return now + (time - view.now) / span * line.width
+        return now + (time - view.now) / span * _NOW * line.width
 
     pen.surface.set_clip(place.inflate(-em // 2, 0))
     pen.line([(line.left, y), (line.right, y)], GREY, 1)
@@ -64,22 +56,11 @@ def _caption(pen: Pen, line: Rect, view: View, span: float) -> None:
         time, name = view.pending[0]
         coming = f"next: {spoken(name)} in {number(time - view.now, 2)}"
     right = pen.text(coming, INK, scale=SMALL, width=line.width, midright=(line.right, y))
-    past = f"jumps in the last {number(span * _NOW, 2)} {view.outline.time_unit}".strip()
+    if not (view.jumps or view.running):
+        return
+    past = f"jumps in the last {number(span, 2)} {view.outline.time_unit}".strip()
     latest = f"{past}; latest: {spoken(view.jumps[-1][1])}" if view.jumps else past
     for text in (latest, past):
         if pen.width(text, SMALL) < right.left - line.left - pen.em:
             pen.text(text, MUTED, scale=SMALL, midleft=(line.left, y))
             break
-
-
-def _first_gap(view: View) -> float:
-    """Before any jump, the pending events are all there is to go by."""
-    ahead = sorted({time - view.now for time, _ in view.pending} - {0})
-    return ahead[0] if ahead else 1.0
-
-
-def _rounded(span: float) -> float:
-    """So that the strip's past covers 1, 2 or 5 times a power of ten, and seldom rescales."""
-    past = max(span * _NOW, 1e-300)
-    power = 10.0 ** math.floor(math.log10(past))
-    return next(step * power for step in (1, 2, 5, 10, 20) if step * power >= past) / _NOW

@@ -10,7 +10,7 @@ from pygame_gui.elements import UIButton, UIDropDownMenu, UIHorizontalSlider, UI
 
 from sims.palette import BLUE, GREY, INK
 from sims.text import printable
-from sims.viewer.pen import PAPER, RULE, SMALL, Pen, pale
+from sims.viewer.pen import PAPER, RULE, SMALL, Pen, font_file, pale
 
 
 class Widgets(pygame_gui.UIManager):
@@ -28,8 +28,7 @@ class Widgets(pygame_gui.UIManager):
 
     @property
     def choosing(self) -> bool:
-        menus = (each for each in self._actions if isinstance(each, UIDropDownMenu))
-        return any(menu.current_state is menu.menu_states["expanded"] for menu in menus)
+        return bool(self._open_lists())
 
     def button(self, label: str, place: Rect, action: Callable[[], object]) -> UIButton:
         return self._add(label, UIButton(place, label, self), action)
@@ -80,6 +79,10 @@ class Widgets(pygame_gui.UIManager):
             self.set_focus_set(None)
             return True
         consumed = super().process_events(event)
+        escape = event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE
+        if escape or event.type == pygame_gui.UI_SELECTION_LIST_DROPPED_SELECTION:
+            for state in self._open_lists():  # pygame_gui closes one only for a different choice
+                state.should_transition = True
         if action := self._actions.get(getattr(event, "ui_element", None)):
             match event.type:
                 case pygame_gui.UI_BUTTON_PRESSED:
@@ -93,6 +96,10 @@ class Widgets(pygame_gui.UIManager):
 
     def _update_mouse_position(self) -> None:
         """It is taken from events instead, so that it cannot run ahead of the clicks."""
+
+    def _open_lists(self) -> list[Any]:
+        menus = (each for each in self._actions if isinstance(each, UIDropDownMenu))
+        return [m.current_state for m in menus if m.current_state is m.menu_states["expanded"]]
 
     def _add(self, name: str, widget: Any, action: Callable[..., object]) -> Any:
         self.named[name], self._actions[widget] = widget, action
@@ -140,6 +147,7 @@ def _theme(em: int) -> dict[str, Any]:
     colours |= {"normal_bg": PAPER, "dark_bg": PAPER, "text_cursor": INK}
     flat = {"shadow_width": "0", "border_width": "1", "text_horiz_alignment_padding": "2"}
     font = {"name": "noto_sans", "size": str(round(em * SMALL))}
+    arrow = font | {"name": "arrows", "regular_path": font_file("FiraCode-Regular.ttf")}
     rounded = flat | {"shape": "rounded_rectangle", "shape_corner_radius": str(em // 4)}
     bare = flat | {"shape": "rectangle", "border_width": "0"}
     return {
@@ -148,6 +156,7 @@ def _theme(em: int) -> dict[str, Any]:
         "text_entry_line": {"font": font, "misc": flat | {"padding": "3,0"}},
         "drop_down_menu": {"misc": flat | {"open_button_width": str(em + 4)}},
         "drop_down_menu.button": {"font": font, "misc": bare},
+        "drop_down_menu.#expand_button": {"font": arrow, "misc": bare},
         "drop_down_menu.selection_list.button": {"font": font, "misc": bare},
         "#upwards": {"misc": {"expand_direction": "up"}},
         "selection_list": {"misc": flat | {"list_item_height": str(round(1.4 * em))}},

@@ -180,9 +180,9 @@ class Window:
         speed = f"speed {number(player.speed, 3)} a second"
         pen.text(speed, MUTED, scale=SMALL, bottomleft=self._speed.move(0, -2).topleft)
         room = self._speed.left - 2 * pen.em
-        title = pen.text(
-            player.lineup.title, scale=LARGE, bold=True, width=room * 0.48, midleft=(pen.em / 2, y)
-        )
+        name, width = player.lineup.title, room * 0.48
+        scale = LARGE if pen.width(name, LARGE, True) <= width else 1
+        title = pen.text(name, scale=scale, bold=True, width=width, midleft=(pen.em / 2, y))
         if player.frame:
             left = max(title.right + pen.em, min(self._room.left, room * 0.55))
             reading = clock_reading(player.frame)

@@ -140,6 +140,19 @@ def test_a_choice_is_neither_markup_nor_translated(watch, toys, index, gait):
     assert button.drawable_shape.theming["text"].strip() == gait
 
 
+@pytest.mark.parametrize("escape", [False, True])
+def test_a_chooser_closes_with_no_change(watch, toys, escape):
+    user = watch(toys.Walkers)
+    user.press("t")
+    if escape:
+        user.click("gait")
+        user.press("escape")
+    else:
+        user.choose("gait", 0)
+    assert not user.window.widgets.choosing
+    assert user.frame.now == 1
+
+
 def test_a_second_pane_comes_and_goes(watch, toys):
     user = watch(toys.Walkers)
     user.choose("beside", 1)

@@ -121,10 +121,10 @@ def test_a_real_window_answers_mouse_and_keys(desktop, watch, tmp_path):
         try:
             window = xdotool("search", "--sync", "--onlyvisible", "--pid", shown.pid)
             pointing = ["mousemove", "--window", window, *button]
-            repeat_until_saved("toys-py-Walkers-1.png", *pointing, "click", 1)
-            repeat_until_saved("toys-py-Walkers-2.png", "windowfocus", window, "key", "s")
+            repeat_until_saved("Walkers-1.png", *pointing, "click", 1)
+            repeat_until_saved("Walkers-2.png", "windowfocus", window, "key", "s")
             xdotool("key", "q")
             assert (shown.wait(60), shown.stdout.read()) == (0, b"")
         finally:
             shown.kill()
-    assert Image.open(tmp_path / "toys-py-Walkers-1.png").size == (1000, 700)
+    assert Image.open(tmp_path / "Walkers-1.png").size == (1000, 700)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from sims.viewer.lineup import Lineup
 from sims.viewer.session import Session
+from sims.viewer.spans import spans
 
 BOTH = ["sync", "async"]
 MODELS = {
@@ -81,6 +82,30 @@ def test_only_the_last_events_of_a_fast_stream_are_traced(toys):
     view = session.frame().views[0]
     assert 20 < len(view.jumps) < 100
     assert view.jumps[-1][0] > 39.8
+
+
+@pytest.mark.parametrize("walkers", [3, 10, 14, 50])
+def test_the_strip_misses_no_jump_in_the_time_that_it_covers(toys, walkers):
+    lineup = Lineup.of(toys.Walkers, {"walkers": walkers}, schemes=BOTH, seed=1)
+    session, stepped = Session(lineup), Session(lineup)
+    for until in (20, 40, 60):
+        session.advance(until)
+    times = []
+    while stepped.now < 60:
+        stepped.step()
+        times.append(stepped.now)
+    views = session.frame().views
+    start = 60 - spans([view.gap for view in views])[1]
+    shown = [time for time, _ in views[1].jumps if time > start]
+    assert shown == [time for time in times if time > start and time % 1]
+
+
+def test_a_crowd_of_events_at_one_time_is_one_jump(toys):
+    session = Session(Lineup.of(toys.Walkers, seed=1))
+    for _ in range(1000):
+        session.runs[0].clock.at(2, int)
+    session.advance(3)
+    assert [time for time, _ in session.frame().views[0].jumps] == [1, 2, 3]
 
 
 def test_a_long_series_stays_small_and_whole(toys):
