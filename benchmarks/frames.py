@@ -4,9 +4,16 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+from benchmarks.measuring import header, row
 from sims.viewer.display import off_screen
 from sims.viewer.lineup import Lineup
 from sims.viewer.window import Window
+
+TARGET = 30
+SHOWS = {
+    "flock, 2,000 boids each": ("flock", {"boids": 2000}),
+    "life, 256 x 256 each": ("life", {"size": 256}),
+}
 
 
 def frames_per_second(model: object, parameters: Mapping[str, Any], frames: int = 90) -> float:
@@ -34,6 +41,8 @@ def _draw_frames(window: Window, count: int) -> None:
             raise window.player.error
 
 
-if __name__ == "__main__":
-    for name, values in (("flock", {"boids": 2000}), ("life", {"size": 256})):
-        print(f"{name} {values}: {frames_per_second(name, values):.0f} frames a second")
+def main(only: str = "") -> None:
+    header("Sync beside async", "Frames a second", "Target")
+    for name, (model, parameters) in SHOWS.items():
+        if only in name:
+            row(name, f"{frames_per_second(model, parameters):.0f}", TARGET)
