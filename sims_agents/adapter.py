@@ -19,7 +19,7 @@ from sims_agents.foreign.guest import Guest
 from sims_agents.foreign.readings import Reporters, average, is_number
 from sims_agents.foreign.survey import Survey, survey
 from sims_agents.foreign.takeover import Takeover
-from sims_agents.model import BaseAgentModel, metrics_of
+from sims_agents.model import BaseAgentModel
 from sims_agents.portrait import Portrait
 from sims_agents.schemes import SCHEMES
 
@@ -119,7 +119,7 @@ class MesaAdapter(BaseAgentModel):
         observed |= {name: Metric("mean over the agents") for name in parameters._attributes}
         return dataclasses.replace(
             outline,
-            metrics=metrics_of(observed or {"agents": Metric("number of agents")}),
+            metrics=cls._metrics_of(observed or {"agents": Metric("number of agents")}, setup),
             notes=found.notes,
             warnings=[*outline.warnings, *found.warnings],
         )

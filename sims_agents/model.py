@@ -27,6 +27,7 @@ from sims_agents.schemes import SCHEMES, SHORTEST_GAP, Population, start_scheme
 # Observations at a whole time see everything else that happens at that time.
 _AFTER_EVERYTHING = 1_000_000
 _NUMBERS = (int, float, np.integer, np.floating, np.bool_)
+_OPENING = "Averages include the start. For the long run, give --warmup and a later --until"
 
 
 class BaseAgentModel(sims.model.Model, ClockedMesaModel):
@@ -52,10 +53,18 @@ class BaseAgentModel(sims.model.Model, ClockedMesaModel):
     schemes = SCHEMES
     observed: ClassVar[Mapping[str, Metric]] = {}  # optional: what each observation means
     duration: ClassVar[float] = 100  # how long a run lasts unless told otherwise
+    _opens_slowly: ClassVar[bool] = False  # `duration` shows its opening, and not its long run
 
     def __init_subclass__(cls, **options: Any) -> None:
         """A nested `class Parameters` gains the schemes' parameters without naming a base."""
         super().__init_subclass__(**options)
+        for name, value in vars(cls.Parameters).items():
+            untyped = name not in inspect.get_annotations(cls.Parameters)
+            if untyped and not name.startswith("_") and isinstance(value, int | float | str):
+                raise InputError(
+                    f"the parameter {name} has no type: "
+                    f"write {name}: {type(value).__name__} = {quoted(value)}"
+                )
         if not issubclass(cls.Parameters, BaseAgentModel.Parameters):
             bases = (cls.Parameters, super(cls, cls).Parameters)  # type: ignore[arg-type]
             home = {"__module__": cls.__module__, "__qualname__": f"{cls.__qualname__}.Parameters"}
@@ -83,8 +92,14 @@ class BaseAgentModel(sims.model.Model, ClockedMesaModel):
                     f"sleep has a mean of {sleep.mean:.4g}, not 1, so agents do not act as often "
                     "as under the other schemes"
                 )
-        metrics = metrics_of(cls.observed)
-        return Outline(metrics, until=cls.duration, span=cls.duration, tick=1, warnings=cautions)
+        return Outline(
+            cls._metrics_of(cls.observed, setup),
+            until=cls.duration,
+            span=cls.duration,
+            tick=1,
+            notes=[_OPENING] if cls._is_opening(setup) else [],
+            warnings=cautions,
+        )
 
     def populate(self) -> Any:
         """Make the agents, and return the `Population` that a scheme can ask to act."""
@@ -160,6 +175,26 @@ class BaseAgentModel(sims.model.Model, ClockedMesaModel):
         return seen
 
     @classmethod
+    def _is_opening(cls, setup: Setup) -> bool:
+        """Whether these runs are known to drift, which then needs a note and not a warning."""
+        short = not setup.warmup and 0 < (setup.until or 0) <= cls.duration
+        return cls._opens_slowly and short and setup.replications > 1
+
+    @classmethod
+    def _metrics_of(cls, observed: Mapping[str, Metric], setup: Setup) -> dict[str, Metric]:
+        """Each observation is reported twice: averaged over time, and as it ends."""
+        metrics = {}
+        for name, metric in observed.items():
+            if not isinstance(metric, Metric):
+                raise InputError(
+                    f"observed gives {quoted(metric)} for {quoted(name)}: "
+                    "give a sims.Metric(help, unit)"
+                )
+            metrics[name] = dataclasses.replace(metric, steady=not cls._is_opening(setup))
+            metrics[f"final_{name}"] = Metric(f"{name} at the end", metric.unit, minor=True)
+        return metrics | {"updates": Metric("agent actions", minor=True)}
+
+    @classmethod
     def _refuse_code_that_would_not_run(cls) -> None:
         """Habits from Mesa that work in a loop of one's own, but not in an experiment."""
         if cls.step is not BaseAgentModel.step:
@@ -173,15 +208,6 @@ class BaseAgentModel(sims.model.Model, ClockedMesaModel):
                 f"{cls.__name__} has an __init__ of its own: move its body to populate(), and its "
                 "arguments to a nested `class Parameters`, which you read as self.parameters"
             )
-
-
-def metrics_of(observed: Mapping[str, Metric]) -> dict[str, Metric]:
-    """Each observation is reported twice: averaged over time, and as it ends."""
-    metrics = {}
-    for name, metric in observed.items():
-        metrics[name] = dataclasses.replace(metric, steady=True)
-        metrics[f"final_{name}"] = Metric(f"{name} at the end", metric.unit, minor=True)
-    return metrics | {"updates": Metric("agent actions", minor=True)}
 
 
 def _observation(name: str, model: BaseAgentModel) -> float | None:

@@ -15,8 +15,21 @@ from sims.scenes import Scene
 from sims.scheduler import Event
 from sims.stats import Histogram
 from sims_agents.crowd import Crowd, Phases, Registry, method_of
-from sims_agents.model import BaseAgentModel, metrics_of
+from sims_agents.model import BaseAgentModel
 from sims_agents.portrait import Portrait, space_of
+
+# Names that a newcomer may well choose for something else.
+_OURS = (
+    "advance",
+    "clock",
+    "finish",
+    "histograms",
+    "metrics",
+    "scene",
+    "setup",
+    "streams",
+    "updates",
+)
 
 
 class AgentModel(BaseAgentModel, Registry):
@@ -38,6 +51,7 @@ class AgentModel(BaseAgentModel, Registry):
             trial = cls(parameters, setup)
             observed = {name: Metric() for name in trial.observe()} | observed
             trial.advance(1)
+            warnings += trial._missing_attributes()
         except InputError:
             raise
         except Exception:
@@ -47,10 +61,16 @@ class AgentModel(BaseAgentModel, Registry):
                 f"{cls.__name__} draws from the global random or numpy.random, so its seed does "
                 "not fix its result: use self.random or self.rng"
             )
-        return dataclasses.replace(outline, metrics=metrics_of(observed), warnings=warnings)
+        metrics = cls._metrics_of(observed, setup)
+        return dataclasses.replace(outline, metrics=metrics, warnings=warnings)
 
     def after(self, delay: float, action: Callable[..., object], *args: Any) -> Event:
         """Like `clock.after`, but an agent's method is not called if the agent is gone by then."""
+        if not callable(action):
+            raise InputError(
+                f"after() was given {quoted(action)} to call: "
+                "pass the method itself, as self.recover, with no brackets"
+            )
         owner = getattr(action, "__self__", None)
 
         @functools.wraps(action)
@@ -82,10 +102,24 @@ class AgentModel(BaseAgentModel, Registry):
     def inspect(self, identity: int) -> Mapping[str, Any]:
         return self._portrait.inspect(identity)
 
+    def __getattr__(self, name: str) -> Any:
+        if name in self.Parameters.model_fields:
+            raise AttributeError(f"{name} is a parameter: read the model's parameters.{name}")
+        return super().__getattribute__(name)  # raises the usual error, or a property's own
+
     def _start_acting(self) -> None:
         crowd = self._sims_listener = Crowd(self, self.clock, _decide_and_commit)
         self._portrait = Portrait(self, self.coloured_by)
+        events, ours = len(self.clock), {name: getattr(self, name) for name in _OURS}
         self.populate()
+        for name, value in ours.items():
+            if (getattr(self, name) == value) is not True:  # an array compares otherwise
+                raise InputError(f"every model has its own {name}: give yours another name")
+        if not any(True for _ in crowd) and len(self.clock) == events:
+            self.warnings.append(
+                "populate() made no agent that acts: give agents decide() and commit(), and call "
+                "super().__init__(model) in their __init__"
+            )
         self._start_scheme(crowd, self.clock)
         if getattr(space_of(self), "random", self.random) is not self.random:
             self.warnings.append(
@@ -93,6 +127,15 @@ class AgentModel(BaseAgentModel, Registry):
                 "result: make it with random=self.random"
             )
         self._refuse_observing_at_random()
+
+    def _missing_attributes(self) -> list[str]:
+        named = dict.fromkeys(self.histogram_ranges, "histogram_ranges")
+        named |= {self.coloured_by: "coloured_by"} if self.coloured_by else {}
+        return [
+            f"{where} names {quoted(name)}, which no agent has at time 1: check its spelling"
+            for name, where in named.items()
+            if len(self.agents) and not any(hasattr(agent, name) for agent in self.agents)
+        ]
 
     def _refuse_observing_at_random(self) -> None:
         before = self.random.getstate(), self.rng.bit_generator.state

@@ -129,6 +129,7 @@ class Boids(ArrayModel):
 
     rule = Rule(decide, commit, checked=False)
     duration = 500
+    _opens_slowly = True
     observed: ClassVar = {
         "spread": Metric("root mean square distance from the centre"),
         "leader_distance": Metric("the leader's distance from the centre"),

@@ -58,15 +58,16 @@ class Dilemma(ArrayModel):
 
     rule = Rule(decide, commit, independent=True, checked=False)
     duration = 200
+    _opens_slowly = True
     observed: ClassVar = {"cooperators": Metric("the fraction of cells that cooperate")}
 
     @classmethod
     def outline(cls, parameters: Any, setup: Setup) -> Outline:
         random = parameters.start == "random" or setup.scheme not in ("sync", "ordered")
-        notes = []
+        outline = super().outline(parameters, setup)
+        notes = list(outline.notes)
         if setup.scheme == "sync" and 1.8 < parameters.temptation < 2:
             notes.append("Nowak and May found that cooperators settle near 0.318 of a large grid")
-        outline = super().outline(parameters, setup)
         return dataclasses.replace(outline, random=random, notes=notes, pace=8)
 
     def build(self) -> dict[str, Any]:

@@ -93,6 +93,7 @@ class Flock(ArrayModel):
 
     rule = Rule(decide, commit, independent=True, checked=False)
     duration = 200
+    _opens_slowly = True
     observed: ClassVar = {
         "polarisation": Metric("1 if all head the same way, near 0 if they do not agree")
     }

@@ -57,6 +57,7 @@ class Life(ArrayModel):
 
     rule = Rule(decide, commit, independent=True, checked=False)
     duration = 300
+    _opens_slowly = True
     observed: ClassVar = {
         "population": Metric("cells alive"),
         "density": Metric("the fraction of cells alive"),

@@ -137,6 +137,7 @@ class Molecules(ArrayModel):
             return self
 
     rule = Rule(decide, commit, checked=False)
+    _opens_slowly = True
     observed: ClassVar = {name: Metric(f"molecules of {name.upper()}") for name in NAMES}
 
     @classmethod
@@ -152,13 +153,13 @@ class Molecules(ArrayModel):
             return dataclasses.replace(outline, warnings=[*outline.warnings, slow])
         if not p.stirred:
             note = "With stirred=true the vessel is well mixed, and the equations give its course"
-            return dataclasses.replace(outline, notes=[note])
+            return dataclasses.replace(outline, notes=[*outline.notes, note])
         actions = 1 / p.sleep.mean if setup.scheme == "async" else 1
         curves: dict[str, Curve] = {
             name: functools.partial(_well_mixed, p, actions, name) for name in NAMES
         }
         note = "The curves are those of many molecules, well mixed, in continuous time"
-        return dataclasses.replace(outline, curves=curves, notes=[note])
+        return dataclasses.replace(outline, curves=curves, notes=[*outline.notes, note])
 
     def build(self) -> dict[str, Any]:
         p, count = self.parameters, self.parameters.a + self.parameters.b + self.parameters.c

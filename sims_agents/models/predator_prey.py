@@ -35,7 +35,6 @@ from sims_agents.arrays import (
     remove_agent,
     uniform,
 )
-from sims_agents.model import metrics_of
 from sims_agents.models import counted
 from sims_agents.space import Cells, count_in, member, put_in, take_out, wrapped
 
@@ -186,6 +185,7 @@ class PredatorPrey(ArrayModel):
 
     rule = Rule(decide, commit, checked=False)
     duration = 500
+    _opens_slowly = True
     observed: ClassVar = {
         "prey": Metric("prey alive"),
         "predators": Metric("predators alive"),
@@ -196,7 +196,7 @@ class PredatorPrey(ArrayModel):
     def outline(cls, parameters: Any, setup: Setup) -> Outline:
         outline = super().outline(parameters, setup)
         several = {name: Metric("alive") for name in _names(parameters) if name not in KINDS}
-        metrics = metrics_of(cls.observed | several)
+        metrics = cls._metrics_of(cls.observed | several, setup)
         metrics["prey_eaten"] = Metric("the deaths of prey that fed a predator", minor=True)
         for kind in ("prey", "predator"):
             metrics[f"{kind}_births"] = Metric(minor=True)

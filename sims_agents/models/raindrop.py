@@ -179,9 +179,12 @@ def _time_law(p: Any, setup: Setup) -> Curve | None:
             return None
         return lambda t: special.gammainc(p.falls, np.maximum(t, 0) * p.p / p.sleep.mean)
     tick = p.synchrony if setup.scheme == "partial" else 1
+    top, bottom = map(float, exact(tick).as_integer_ratio())
 
     def cdf(t: NDArray[Any]) -> NDArray[Any]:
-        return _failures_cdf(np.floor(t / tick + 1e-9) - p.falls, p.falls, p.p * tick)
+        nearest = np.round(t / tick)
+        ticks = nearest - (nearest * top / bottom > t)  # as the clock has it: one may be on an edge
+        return _failures_cdf(ticks - p.falls, p.falls, p.p * tick)
 
     return cdf
 
@@ -209,7 +212,7 @@ def _failures_cdf(failures: NDArray[Any], successes: int, chance: float) -> NDAr
 
 
 def _time_histogram(p: Any, setup: Setup) -> Histogram:
-    """The same bins under every scheme, with edges that no tick falls on."""
+    """The same bins under every scheme, with whole times at their centres."""
     mean = _mean_time(p, setup)
     end = (mean if mean < 1e12 else p.falls / p.p) * (1 + 5 / math.sqrt(p.falls))
     if end < 1:

@@ -227,7 +227,9 @@ def test_a_redefined_global_is_noticed(monkeypatch):
     assert after(1, kind).world.saw[0] == 6
 
 
-@pytest.mark.parametrize("built", [None, {}, {"a": 3}, {"a": np.ones(2), "b": [1]}, {"a b": np.ones(2)}])
+@pytest.mark.parametrize(
+    "built", [None, {}, {"a": 3}, {"a": np.ones(2), "b": [1]}, {"a b": np.ones(2)}]
+)
 def test_a_state_that_will_not_do_is_explained(built):
     with pytest.raises(InputError, match=r"build\(\)"):
         type("Custom", (Tickets,), {"build": lambda self: built})(seed=1)

@@ -123,3 +123,9 @@ def test_an_experiment_gives_series_and_histograms(kind):
 def test_what_is_past_a_limit_is_refused(kind, values, named):
     with pytest.raises(ValueError, match=named):
         kind(seed=1, **values)
+
+
+def test_drift_is_noted_in_a_default_run_and_warned_of_in_a_longer_one():
+    opening, longer = (sims.run("life", until=until, seed=1) for until in (None, Life.duration + 1))
+    assert (len(opening.notes), opening.warnings) == (1, [])
+    assert (longer.notes, len(longer.warnings)) == ([], 1)

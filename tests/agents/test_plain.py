@@ -264,6 +264,10 @@ def agents_with(*names):
         (variant(observe=lambda self: {"updates": 1}), "another name"),
         (variant(observe=lambda self: {"x": self.random.random()}), "watching would change"),
         (variant(populate=lambda self: setattr(self, "time", 5)), "comes from its clock"),
+        (variant(populate=lambda self: setattr(self, "clock", 0)), "its own clock"),
+        (variant(populate=lambda self: setattr(self, "finish", np.ones(2))), "its own finish"),
+        (variant(populate=lambda self: self.after(1, None)), "no brackets"),
+        (variant(observed={"agents": "how many"}), "sims.Metric"),
         (type("Empty", (AgentModel,), {}), "populate"),
     ],
 )
@@ -296,3 +300,21 @@ def test_what_would_spoil_a_comparison_is_warned_of():
     assert "global random" in warnings(of(Careless))
     assert "mean of 2" in warnings(Diary, sleep="exponential(mean=2)")
     assert "global random" not in warnings(Diary)
+    assert "no agent that acts" in warnings(agents_with("Decide", "comit"))
+    assert "'bron'" in warnings(variant(histogram_ranges={"bron": (0, 1)}))
+    assert not warnings(variant(histogram_ranges={"born": (0, 1)}, coloured_by="born"))
+
+
+def test_slips_with_parameters_are_explained():
+    with pytest.raises(sims.InputError, match="size: int = 3"):
+        variant(Parameters=type("Parameters", (), {"size": 3}))
+    with pytest.raises(AttributeError, match=r"parameters\.count"):
+        _ = Diary().count
+    with pytest.raises(AttributeError, match="inner"):
+        _ = variant(outer=property(lambda self: self.inner))().outer
+
+
+def test_one_long_run_has_an_interval_from_batch_means():
+    model = variant(observe=lambda self: {"recent": sum(at > self.time - 1 for at, *_ in self.log)})
+    found = sims.run(model, {"count": 2}, scheme="async", until=400, replications=1, seed=1)
+    assert found.metrics["recent"].low < 4 < found.metrics["recent"].high < 5

@@ -30,7 +30,10 @@ def test_the_law_of_x_is_a_mixture_of_simple_walks():
 @pytest.mark.parametrize("scheme", Raindrop.schemes)
 @pytest.mark.parametrize("values", [{}, {"height": 1, "step": 0.3, "p": 0.2, "synchrony": 0.3}])
 def test_landings_follow_the_exact_laws(scheme, values):
-    model, known = Raindrop(seed=1, scheme=scheme, drops=40_000, **values), outline(scheme, **values)
+    model, known = (
+        Raindrop(seed=1, scheme=scheme, drops=40_000, **values),
+        outline(scheme, **values),
+    )
     model.advance(1e6)
     assert model.clock.now == model.world.drops["landed"].max()
     for name, histogram in model.histograms().items():
