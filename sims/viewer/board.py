@@ -112,13 +112,26 @@ def _draw_heading(
         ended = f"ended at {number(view.now)}"
         room = pane.right - title.right - pen.em
         title = pen.text(ended, scale=SMALL, width=room, midleft=(title.right + pen.em / 2, y))
-    needs = [pen.width(label, SMALL) + 1.5 * pen.em for label, _ in legend]
-    x = max(pane.right - sum(needs) + pen.em / 2, title.right + pen.em)
-    for (label, swatch), need in zip(legend, needs, strict=True):
-        if x + need - pen.em > pane.right:
+    _draw_legend(pen, title.right + pen.em, pane.right, y, legend)
+
+
+def _draw_legend(
+    pen: Pen, left: float, right: float, y: float, legend: Sequence[tuple[str, Colour]]
+) -> None:
+    """To fit, labels lose a "Class: " that they share, then shrink; only then are some left out."""
+    labels = [label for label, _ in legend]
+    shared = len({label.partition(": ")[0] for label in labels}) == 1
+    short = [label.split(": ", 1)[-1] for label in labels] if shared else labels
+    for texts, scale in ((labels, SMALL), (short, SMALL), (short, 0.65)):
+        needs = [pen.width(text, scale) + 1.5 * pen.em for text in texts]
+        if sum(needs) - pen.em / 2 <= right - left:
+            break
+    x = max(right - sum(needs) + pen.em / 2, left)
+    for text, (_, swatch), need in zip(texts, legend, needs, strict=True):
+        if x + need - pen.em > right:
             break
         pen.disc((x + pen.em / 3, y), pen.em / 3, swatch)
-        pen.text(label, MUTED, scale=SMALL, midleft=(x + 0.9 * pen.em, y))
+        pen.text(text, MUTED, scale=scale, midleft=(x + 0.9 * pen.em, y))
         x += need
 
 

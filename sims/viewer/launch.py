@@ -58,10 +58,10 @@ def _checked_size(size: object) -> tuple[int, int] | None:
     match size:
         case None:
             return None
-        case (Integral(), Integral()) if all(
-            least <= side <= most for least, side, most in zip(SMALLEST, size, LARGEST, strict=True)
-        ):
-            return int(size[0]), int(size[1])
+        case (Integral() as across, Integral() as down):
+            width, height = int(across), int(down)
+            if SMALLEST[0] <= width <= LARGEST[0] and SMALLEST[1] <= height <= LARGEST[1]:
+                return width, height
     raise InputError(
         f"the size {quoted(size)} will not do: give a width and a height in pixels, "
         f"from {SMALLEST[0]}x{SMALLEST[1]} to {LARGEST[0]}x{LARGEST[1]}"

@@ -36,7 +36,8 @@ class NetworkPainter:
         self, pen: Pen, room: Rect, network: Stations, now: float, selected: int | None
     ) -> Picker:
         stations = network.stations[:MOST_STATIONS]
-        self._seated = seated = []
+        self._seated = []
+        seated = self._seated
         if stations:
             self._draw_network(pen, room, network, stations, now)
         if more := len(network.stations) - len(stations):
@@ -62,7 +63,8 @@ class NetworkPainter:
             if source in drawn and target in drawn and (source or target)
         }
         sites = lay_out(room, columns_of([outside, *names] if outside else names, links), pen.em)
-        self._note_changes(now, {**links, **{each.name: each.rejected for each in stations}})
+        rejections = [(station.name, station.rejected) for station in stations]
+        self._note_changes(now, dict([*links.items(), *rejections]))
         paths = {link: path_of(link, sites) for link in links}
         for link, path in paths.items():
             _draw_arrow(pen, path)

@@ -47,6 +47,8 @@ def _hop(pen: Pen, left: float, right: float, y: float, shade: Colour) -> None:
     angles = (math.pi * step / 12 for step in range(13))
     arc = [(left + (right - left) * (1 - math.cos(a)) / 2, y - rise * math.sin(a)) for a in angles]
     pygame.draw.aalines(pen.surface, shade, False, arc)
+    if pen.stroke > 3:  # a smooth line is one pixel wide, too faint for a large window
+        pen.line(arc, shade, pen.stroke // 2)
 
 
 def _caption(pen: Pen, line: Rect, view: View, span: float) -> None:

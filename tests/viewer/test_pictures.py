@@ -95,3 +95,10 @@ def test_monitors_show_theory_and_leave_out_minor_metrics(watch, toys):
 def test_a_scene_that_cannot_be_drawn_is_reported(watch, toys):
     user = watch(toys.showing(World(1, 1, dots=Dots(np.zeros(3), np.zeros(2)))))
     assert "The model stopped" in user.read()
+
+
+def test_a_long_legend_names_every_kind(watch, toys):
+    states = ["infected", "resistant", "susceptible"]
+    dots = Dots(np.ones(3), np.ones(3), [f"AVeryLongClassName: {state}" for state in states])
+    words = watch(toys.showing(World(2, 2, dots=dots), {"x": 1})).read()
+    assert all(state in words for state in states)
