@@ -1,13 +1,12 @@
 """Reads a TOML file as editors save it, within limits."""
 
-import codecs
 import os
 import re
 import tomllib
-from pathlib import Path
 from typing import Any
 
 from sims.errors import InputError, quoted
+from sims.reading.files import read_text
 
 MOST_BYTES = 5_000_000
 DEEPEST = 20
@@ -18,27 +17,17 @@ _DOTTED_KEY = re.compile(rf"(?:\.[\w\- \t]*+){{{DEEPEST}}}")
 
 def read_toml(file: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's content, or an `InputError` that says what is wrong with it."""
-    name = quoted(os.fspath(file))
+    name, text = quoted(os.fspath(file)), read_text(file, MOST_BYTES)
     try:
-        with Path(file).open("rb") as opened:
-            content = opened.read(MOST_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"cannot read {name} ({reason}): check the path") from None
-    if len(content) > MOST_BYTES:
-        raise InputError(f"{name} is too large for a network: keep it to {MOST_BYTES:,} bytes")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
         # The parser's memory grows with the square of a dotted key's length.
         if _DOTTED_KEY.search(_TEXT_OR_COMMENT.sub("", text)):
             raise RecursionError
         table = tomllib.loads(text)
         _check_depth(table, DEEPEST)
-    except UnicodeError:
-        raise InputError(f"{name} is not text that TOML allows: save it as UTF-8") from None
     except ValueError as error:
-        raise InputError(f"{name} is not valid TOML. {error}: mend that line") from None
+        where = re.search(r"at line (\d+), column \d+\)$", str(error))
+        line = quoted(text.split("\n")[int(where[1]) - 1]) if where else "it"
+        raise InputError(f"{name} is not valid TOML. {error}: mend {line}") from None
     except RecursionError:
         raise InputError(f"{name} is nested too deeply: keep to {DEEPEST} levels") from None
     return table

@@ -65,7 +65,7 @@ def read_trace(
     """
     from sims.reading.customers import read_customers
 
-    paths = files if isinstance(files, list | tuple) else [files]
+    paths: Sequence[Any] = files if isinstance(files, list | tuple) else [files]
     if not 1 <= len(paths) <= 2 or not all(isinstance(p, str | os.PathLike) for p in paths):
         raise InputError(f"{quoted(files)} is no trace: give the path of one file, or of two")
     if not isinstance(columns, Mapping | None):
@@ -79,6 +79,8 @@ def read_trace(
         priorities=found.priorities,
         unit=found.unit,
     )
+    if trace.warnings:
+        trace.warnings[0] += ": if they are gaps, say so with --columns interarrival=NAME"
     trace.notes += found.notes
     trace.warnings += found.warnings
     listed = [{"name": n, "sha256": h} for n, h in zip(names, found.hashes, strict=True)]
@@ -132,7 +134,7 @@ def _as_trace(given: Any) -> Trace:
             "priorities",
             "unit",
         }:
-            ranks, unit = rest.get("priorities"), str(rest.get("unit", ""))
+            ranks, unit = given.get("priorities"), str(rest.get("unit", ""))
             return Trace(arrivals=arrivals, services=services, priorities=ranks, unit=unit)
         case {"files": [*files]} if all(isinstance(file, Mapping) for file in files):
             return _read_again(files, given.get("columns"))

@@ -12,6 +12,7 @@ SECONDS_IN = {
     "minutes": Fraction(60),
     "hours": Fraction(3600),
     "days": Fraction(86_400),
+    "weeks": Fraction(604_800),
 }
 UNITS = {
     spelling: unit
@@ -23,6 +24,7 @@ UNITS = {
         "minutes": "m min mins minute minuten minutos",
         "hours": "h hr hrs hour std stunden heures horas",
         "days": "d day",
+        "weeks": "wk wks",
     }.items()
     for spelling in [unit, *spellings.split()]
 }
@@ -34,7 +36,7 @@ _DATE_WORDS = rf"(?:{'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 _NUMBER = re.compile(r"[-+]?(?:\d{1,3}(?:[ ',.]\d{3})+|\d+)?(?:[.,]\d+|\.)?(?:e[-+]?\d+)?")
 _WITH_UNITS = re.compile(rf"(?:\d[\d.,]* ?(?:{_UNIT})\.? ?)+")
 _DAMAGED = re.compile(r"[-+<>~($]?\d[\d.]*[a-z%?*)-]{1,2}\d*")
-_TIME = re.compile(r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[a-z]{1,4})?(?: ?[-+][\d:]{2,5})?\]?$")
+_TIME = re.compile(r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[a-z]{1,4})?(?: ?[-+][\d:]{1,5})?\]?$")
 _MISSING = re.compile(
     r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-–—?.]+|#(?:n/a|[a-z/0]+[!?]|##+)"
 )
@@ -57,7 +59,7 @@ def weight(cell: str) -> int:
         return 1
     time = _TIME.search(text)
     rest = text[: time.start()] if time else text
-    if not rest:
+    if not rest or re.fullmatch(r"\d+ days?,? ", rest):
         return 1
     digits_only = re.sub(_DATE_WORDS, "", rest).strip("[ ,t:_")
     if re.search(_DATE, rest) and re.fullmatch(r"\d+(?:(?:[-/. ]+|, )\d+){1,2}", digits_only):
@@ -73,6 +75,12 @@ def is_missing(cell: str) -> bool:
 def words(name: str) -> list[str]:
     """The words of a header, however they are joined: `arrivalTime_ms` has three."""
     return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)))
+
+
+def has_scaled_unit(name: str) -> bool:
+    """Whether a header counts in something like `(1/100 s)`, `(10 ms)` or `tenths of a second`."""
+    multiple = rf"[(\[][x×]? ?(?!1 ?[a-z])\d[\d./]* ?(?:{_UNIT})[)\]]"
+    return bool(re.search(rf"{multiple}|\b(?:ten|hundred|thousand)(?:th)?s of\b", plain(name)))
 
 
 def unit_in(name: str) -> str:

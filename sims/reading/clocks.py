@@ -31,10 +31,13 @@ _DATES = [
 _TIME = (
     r"(?P<hour>0{1,5}):(?P<minute>00)(?::(?P<seconds>00))?(?:[.,](?P<fraction>0{1,9})0*)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?(?: ?(?P<zone>[a-z]{3,4}|z))?"
-    r"(?: ?(?P<sign>[-+])(?P<zone_hour>00)(?::?(?P<zone_minute>00))?)?"
+    r"(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_FORMS = [_TIME, *(rf"\[?{_WEEKDAY}{date}(?:(?:[t:_]|,? +){_TIME})?\]?" for date in _DATES)]
+_FORMS = [
+    rf"(?:(?P<whole_days>0{{1,3}}) days?,? )?{_TIME}",
+    *(rf"\[?{_WEEKDAY}{date}(?:(?:[t:_]|,? +){_TIME})?\]?" for date in _DATES),
+]
 _FIELDS = ["year", "month", "day", "first", "second", "hour", "minute", "seconds", "fraction"]
 _NOT_A_TIME = "is not a time like the others: write it as 09:30:00 or 2026-04-13 09:30:00"
 
@@ -99,7 +102,7 @@ def read_clock(column: Column) -> Clock:
     refuse((minute > 59) | (~short & (seconds > 60)), "is no time on a clock: mend it")
     refuse(hour > np.where(fields["half"], 12, 24 if dated else 10**5), "has no such hour: mend it")
     hour = np.where(fields["half"], hour % 12 + 12 * (fields["half"] - 1), hour)
-    time = hour * HOUR + minute * MINUTE + seconds * SECOND + fields["fraction"]
+    time = hour * HOUR + minute * MINUTE + seconds * SECOND + fields["fraction"].astype(np.int64)
     zoned = any(form["sign"] or form["zone"] for form in forms)
     offset = fields["offset"].astype(np.int64) * MINUTE if zoned else None
     days = _days(column, fields, forms) if dated else {}
@@ -135,12 +138,14 @@ def _fields(column: Column) -> tuple[dict[str, NDArray[np.int32]], list[re.Match
                 "alike, with zones as offsets such as +02:00",
             )  # fmt: skip
         found = {name: value for name, value in form.groupdict().items() if value}
-        read = dict.fromkeys([*_FIELDS, "zone_hour", "zone_minute"], np.int32(0))
+        read = dict.fromkeys([*_FIELDS, "whole_days", "zone_hour", "zone_minute"], np.int32(0))
         for name in read.keys() & found.keys():
             for at in range(*form.span(name)):
                 read[name] = 10 * read[name] + (letters[starts[rows] + at] - ord("0"))
             if name in _FIELDS:
                 fields[name][rows] = read[name]
+        if "whole_days" in found:
+            fields["hour"][rows] += 24 * read["whole_days"]
         if "fraction" in found:
             fields["fraction"][rows] *= 10 ** (9 - len(found["fraction"]))
         if "name" in found:

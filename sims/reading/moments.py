@@ -1,5 +1,7 @@
 """Turns the clock times of arrivals and departures into seconds from the first arrival."""
 
+import re
+
 import numpy as np
 
 from sims.reading.cells import words
@@ -8,6 +10,7 @@ from sims.reading.decimals import Floats
 from sims.reading.tables import Column
 
 _LONGEST_GAP_OVER_MIDNIGHT = 6 * HOUR
+_DAY_HEADERS = {"day", "weekday", "date", "datum", "jour", "fecha"}
 
 
 def elapsed(arrival: Column, departure: Column | None) -> list[Floats]:
@@ -25,7 +28,9 @@ def elapsed(arrival: Column, departure: Column | None) -> list[Floats]:
         notes.append(f"dates from {dates.column}")
     left = read_clock(departure) if departure else None
 
-    days = dates.days if dates else {"": _days_passed(arrived)}
+    days = dates.days if dates else {"": _days_counted(arrived)}
+    if not arrived.days:
+        _check_not_twelve_hour(arrived, next(iter(days.values())))
     if left and left.days:
         if not days.keys() & left.days.keys():
             raise left.column.fault(0, "is not dated as the arrivals are: write both alike")
@@ -75,6 +80,40 @@ def _dates_beside(times: Column) -> Clock | None:
             f"{dated[0]} was not taken for the date of arrival: if it is, call it 'date'"
         )
     return None
+
+
+def _check_not_twelve_hour(clock: Clock, days: Whole) -> None:
+    """1:05 after 12:50 is most likely the afternoon."""
+    morning = HOUR <= clock.time.min() <= clock.time.max() < 13 * HOUR
+    falls = (np.diff(clock.time) < -8 * HOUR) & (np.diff(days) == 0)
+    if morning and falls.any() and "m" not in clock.column.text.lower():
+        raise clock.column.fault(
+            int(falls.argmax()) + 1,
+            "may be in the afternoon, or just out of order: use the 24-hour clock or AM and PM, "
+            "and sort the rows",
+        )
+
+
+def _days_counted(clock: Clock) -> Whole:
+    """With no dates to read, a column that tells the days apart must not be overlooked."""
+    for column in clock.column.table.columns:
+        named = {*words(column.name)} - {"of", "the", "week", "no", "number", "arrival"}
+        if len(named) != 1 or not named <= _DAY_HEADERS:
+            continue
+        cells = column.text.split("\n")
+        changes = [row for row, cell in enumerate(cells) if cell != cells[0]]
+        if not any(cells[row] for row in changes):
+            continue
+        if not re.search(r"^(?![0-9]{1,4}$)", column.text, re.M):
+            days = np.array(cells, dtype=np.int64)
+            if (np.diff(days) >= 0).all():
+                column.table.notes.append(f"days from {column}")
+                return days
+        raise column.fault(
+            changes[0], "is another day, but no date: write dates as 2026-04-13, "
+            "or number the days 1, 2, 3 and so on",
+        )  # fmt: skip
+    return _days_passed(clock)
 
 
 def _days_passed(clock: Clock) -> Whole:

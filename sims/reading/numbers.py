@@ -84,6 +84,8 @@ def _with_points(column: Column, text: str) -> str:
         problem = _NOT_A_NUMBER
         if _shows(stray[0], "." if mark == "," else ","):
             problem = f"does not use {mark!r} for decimals as other rows do: write them all alike"
+        elif re.search(r"\d:\d\d", stray[0]):
+            problem = "is not a plain number: write a whole column of times as 2026-04-13 09:30:00"
         raise column.fault(text.count("\n", 0, stray.start()), problem)
     group = "." if mark == "," else ","
     if group in text:
@@ -120,7 +122,7 @@ def _mixed_units(column: Column, text: str) -> Floats:
         if cell not in seconds:
             parts = _PART.findall(cell)
             if not parts or _PART.sub("", cell) or re.search(r"[1-9],\d{3}(?!\d)", cell):
-                raise column.fault(row, "is not a plain number with a unit: write it as 90 s")
+                raise column.fault(row, "is not a plain number with a unit: write 90 s, or 9:30:00")
             seconds[cell] = float(
                 sum(
                     SECONDS_IN[UNITS[unit]] * Fraction(amount.replace(",", "."))

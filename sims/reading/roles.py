@@ -69,6 +69,14 @@ def pick(preferred: Sequence[Table], reference: str, in_order: Sequence[Table]) 
     )
 
 
+def start_beside(chosen: Mapping[str, Column]) -> Column | None:
+    """The one column that says when service began, in the file that has the departures."""
+    free = [c for c in chosen["departure"].table.columns if c not in chosen.values()]
+    starts = [c for c in free if _meaning(c.name) == "start" and c.has_values()]
+    starts = [c for c in starts if "date" not in words(c.name)] or starts
+    return starts[0] if len(starts) == 1 else None
+
+
 def _meaning(name: str) -> str | None:
     text = " ".join(words(name))
     return next((role for role, form in _MEANINGS.items() if re.search(form, text)), None)

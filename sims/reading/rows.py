@@ -17,7 +17,8 @@ _PHRASE = re.compile(
                   |\d+:\d\d\S*(?<=\d)|(?<=:\d\d\ )[-+]\d\d:?\d\d(?!\S)))*""",
     re.VERBOSE | re.IGNORECASE,
 )
-_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
+# A web server's log keeps a time and its zone together in brackets.
+_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\[\S{1,40} [-+]\d{4}\]|\S+)')
 
 
 def _by_spaces(line: str) -> list[str]:

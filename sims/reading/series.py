@@ -36,25 +36,38 @@ def read_series(path: Place, column: str | int | None = None) -> Series:
     table = read_table(path)
     chosen = _only_values(table) if column is None else pick([table], str(column), [table])
     values = read_length(chosen) if looks_like_clock(chosen) else read_numbers(chosen)[0]
+    chosen.warn_of_total(values)
     notes = (f"values from {chosen} of {quoted(table.name)}", *table.notes)
     return Series(values, notes, tuple(table.warnings), table.sha256)
 
 
 def _only_values(table: Table) -> Column:
     valued = [column for column in table.columns if column.has_values()] or table.filled()
-    left = valued if len(valued) == 1 else [c for c in valued if not _is_index(c)]
+    if len(table.lines) == 1 < len(table.filled()) and not table.layout.header:
+        raise InputError(f"{quoted(table.name)} is a single row: put each value on its own line")
+    unfilled = any(column.name and not column.text.strip("\n") for column in table.columns)
+    alone = len(valued) == 1 and not unfilled
+    left = valued if alone else [c for c in valued if not _is_index(c)]
     if len(left) > 1:
         left = [column for column in left if words(column.name) == ["value"]]
     elif not left:
         left = valued[1:]  # the values rise as well
-    if len(left) == 1:
-        return left[0]
     commas = table.layout.separator == "," and not table.layout.header and len(valued) == 2
+    if len(left) == 1 and not (commas and _may_be_decimals(*valued)):
+        return left[0]
     raise InputError(
         "cannot tell which column holds the values: give its header or position with "
         f"--columns value=NAME. {table.listing()}"
-        + (" If its commas are decimal commas, put a header above them." if commas else "")
     )
+
+
+def _may_be_decimals(whole: Column, part: Column) -> bool:
+    """`3,25` is one number or two, unless what is before the comma counts the rows."""
+    if not all(re.fullmatch(r"[-0-9\n]+", column.text) for column in (whole, part)):
+        return False
+    steps = np.diff(read_numbers(whole)[0])
+    counts = (steps == 1).all() or (len(steps) >= 10 and (steps == steps[0]).all())
+    return "-" not in part.text and not counts
 
 
 def _is_index(column: Column) -> bool:

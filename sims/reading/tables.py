@@ -8,16 +8,27 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from sims.errors import InputError, quoted
 from sims.reading import rows, workbooks
 from sims.reading.cells import is_missing, plain, weight, words
+from sims.reading.decimals import Floats
 from sims.reading.files import Place, decode, read_bytes
 from sims.reading.layout import MOST_COLUMNS, Layout, Row, trimmed
 
 MOST_BYTES = 250_000_000
 MOST_ROWS = 10_000_000
 
-_TOTAL = re.compile(r"(?:(?:grand |sub-?)?totals?|summe|gesamt|sum|mean|average|avg)\W*", re.I)
+_TOTALS = (
+    r"(?:grand |sub-?)?total[se]?|sum(?:me|ma|a)?|som(?:me|ma|a)|gesamt|mean|average|avg|median"
+    r"|mittelwert|durchschnitt|moyenne|promedio|minimum|maximum|variance|standard deviation"
+)
+_SUMMARIES = rf"(?:{_TOTALS}|min|max|count|sd|std|stdev|stddev|var)\b"
+_TOTAL = re.compile(rf"(?:{_TOTALS})\W*", re.I)
+_SUMMARY = re.compile(_SUMMARIES, re.I)
+_ORDINARY = re.compile(rf"-\d|(?!{_SUMMARIES})\w", re.I)
+_ROW_COUNT = re.compile(r"\(\d+ rows?(?: affected)?\)")  # a database's last word
 _PACKED = {b"\xd0\xcf\x11\xe0": "an old or locked Excel file", b"\x1f\x8b": "compressed"}
 
 
@@ -49,6 +60,17 @@ class Column:
             gap = f"{quoted(cell)} is not a value" if cell else "the cell is empty"
             return InputError(f"{where}: {gap}: fill it in, or remove the row")
         return InputError(f"{where}: {quoted(cell)} {problem}")
+
+    def warn_of_total(self, values: Floats) -> None:
+        """A row of totals may have no label, or one in any language."""
+        for row in range(max(len(values) - 5, 3), len(values)):
+            above = values[:row]
+            with np.errstate(all="ignore"):
+                if values[row] > above.max() and abs(above.sum() / values[row] - 1) < 1e-9:
+                    self.table.warnings.append(
+                        f"{quoted(self.table.name)}, line {self.table.lines[row]}, {self} is the "
+                        "sum of the rows above, and was used: if it is a total, remove the row"
+                    )
 
 
 @dataclass(eq=False)
@@ -82,7 +104,11 @@ class Table:
         """The columns, for a message that asks the user to choose."""
         shown = [f"{c.position} {quoted(c.name or c.first(1)[0])}" for c in self.filled()]
         more = ", ..." if len(shown) > 12 else ""
-        return f"The columns of {quoted(self.name)} are: {', '.join(shown[:12])}{more}."
+        listed = f"The columns of {quoted(self.name)} are: {', '.join(shown[:12])}{more}."
+        whole = all(column.first(1)[0].lstrip("-").isdigit() for column in self.columns)
+        if whole and self.layout.separator == "," and not self.layout.header:
+            return f"{listed} If its commas are decimal commas, put a header above them."
+        return listed
 
 
 def read_table(path: Place, least_columns: int = 1) -> Table:
@@ -110,6 +136,8 @@ def read_table(path: Place, least_columns: int = 1) -> Table:
     table = Table(name, sha256, layout, warnings=warnings)
     if layout.titles:
         table.notes.append(f"{quoted(name)}: {_lines(layout.titles)} passed over as a title")
+    if layout.width == 1 and re.search(r"\d[.,]\d", header := "".join(layout.header)):
+        warnings.append(f"{quoted(name)}: {quoted(header)} is taken for a header, not for a value")
     _fill(table, _records(table, source))
     return table
 
@@ -119,9 +147,11 @@ def _records(table: Table, source: Iterable[Row]) -> Iterator[list[str]]:
     layout, note_line = table.layout, table.lines.append
     width, totals, margins = layout.width, list[int](), list[int]()
     for line, cells in itertools.dropwhile(lambda row: row[0] < layout.start, source):
-        # Most rows are whole and start with a digit, and need no closer look.
-        if len(cells) != width or not cells[0][:1].isdigit():
+        # Most rows are whole and start with a digit or a name, and need no closer look.
+        if len(cells) != width or not (cells[0][:1].isdigit() or _ORDINARY.match(cells[0])):
             if not (cells := trimmed(cells)) or layout.is_comment(cells):
+                continue
+            if cells[0].startswith("(") and _ROW_COUNT.fullmatch(" ".join(cells)):
                 continue
             if table.lines and _is_total(cells, layout):
                 totals.append(line)
@@ -141,7 +171,10 @@ def _records(table: Table, source: Iterable[Row]) -> Iterator[list[str]]:
 
 
 def _is_total(cells: Sequence[str], layout: Layout) -> bool:
-    return bool(_TOTAL.fullmatch(next(filter(None, cells)))) and any(map(weight, cells))
+    """`Max` labels a summary where a number should be, and a customer in a column of names."""
+    at, label = next((at, cell) for at, cell in enumerate(cells) if cell)
+    labelled = _SUMMARY.match(label) if at in layout.valued else _TOTAL.fullmatch(label)
+    return bool(labelled) and any(map(weight, cells))
 
 
 def _check_width(table: Table, line: int, cells: Sequence[str]) -> None:

@@ -71,6 +71,9 @@ def test_the_samples():
         "arrival,departure\n0.9,3.2\n2.3,5.31\n4.17,6.99",
         "arrival (s),service_ms\n0.9,2300\n2.3,2110\n4.17,1680",
         "arrival,service begins,service ends,wait\n0.9,0.9,3.2,0\n2.3,3.2,5.31,1\n4.17,5.31,6.99,1",
+        " arrival | service\n-----+-----\n 0.9 | 2.3\n 2.3 | 2.11\n 4.17 | 1.68\n(3 rows)",
+        "name,arrival,service\nAnn,0.9,2.3\nMax,2.3,2.11\nMin,4.17,1.68",
+        "arrival,start,end\n0.9,1,3.3\n2.3,2.3,4.41\n4.17,9,10.68",
         "time,service,duration\n0.9,tax,2.3\n2.3,visa,2.11\n4.17,tax,1.68",
     ],
 )
@@ -85,7 +88,10 @@ def test_every_spelling_gives_the_clean_result(save, content):
         (["09:00:00", "9:00:01.25", "10:00:00"], [0, 1.25, 3600]),
         (["11:59 AM", "12:00 PM", "1:00 pm"], [0, 60, 3660]),
         (["23:59:30", "00:00:10", "00:01:00"], [0, 40, 90]),
-        (["2026-03-29T01:59:59+01:00", "2026-03-29T03:00:00+0200", "2026-03-29T01:00:02Z"], [0, 1, 3]),
+        (["2026-03-29T01:59:59+01:00", "2026-03-29T03:00:00+0200", "2026-03-29T01:00:02Z"],
+         [0, 1, 3]),
+        (["2026-04-13 09:00:00 GMT+2", "2026-04-13 08:00:05 GMT+1"], [0, 5]),
+        (["46125.375", "46125.376389", "46126.375"], [0, 120, 86_400]),
         (["2024-02-28 23:00", "2024-02-29", "2024-03-01 00:00:01"], [0, 3600, 90_001]),
         (["12/04/2026 09:00", "13/04/2026 09:00"], [0, 86_400]),
         (["4/12/26 9:00 PM", "4/13/26 9:00 AM"], [0, 43_200]),
@@ -118,6 +124,11 @@ def test_ways_of_writing_a_time(save, cells, arrivals):
         ("date,arrival,service\n2026-04-13,17:00,1\n2026-04-14,09:00,2", ([0, 57_600], [1, 2])),
         ("arrival (dd/mm/yyyy),work\n01/02/2026,1\n02/02/2026,2", ([0, 86_400], [1, 2])),
         ("arrival service\n2026-04-13 09:00:00 1\n2026-04-13 09:00:09 2", ([0, 9], [1, 2])),
+        ("day,arrival,service\n1,16:00,1\n2,09:00,2", ([0, 61_200], [1, 2])),
+        ("arrival,start,end\n09:00,09:00,09:05\n09:01,09:02,09:04", ([0, 60], [300, 120])),
+        ("arrival,service\n09:00,0 days 00:01:30\n09:01,1 days 00:00:01", ([0, 60], [90, 86_401])),
+        ("arrival,service\n46125.375,0.002083\n46125.376389,0.001389", ([0, 120], [180, 120])),
+        ("arrival (weeks),service (days)\n1,3", ([604_800], [259_200])),
         ("gap,service\n-,4\n8,1", ([0, 8], [4, 1])),
     ],
 )
@@ -151,6 +162,11 @@ def test_headers_and_neighbours_say_how_to_read_a_time(save, content, expected):
         ("arrival,service\n2026-02-30 09:00,1", "line 2.*not a date"),
         ("arrival,service\n2026-04-13 09:00Z,1\n2026-04-13 09:01,1", "line 3.*time zone"),
         ("arrival,service\n1776070800100,5", "milliseconds"),
+        ("arrival,service\n12:50,1\n1:05,1", "line 3.*afternoon"),
+        ("day,arrival,service\nMon,16:00,1\nTue,09:00,1", "line 3.*'Tue' is another day"),
+        ("arrival (hh.mm),service\n9.58,1", "line 2.*colons"),
+        ("arrival,service\n20260413090000,1", "line 2.*without its separators"),
+        ("arrival (s),service (1/100 s)\n1,3", "line 2.*part of a unit"),
         ("arrival,departure\n5,4", "line 2.*before that customer's arrival"),
         ("arrival,departure\n1,9\n2,4", "line 3.*one first-come server"),
         ("1,1.1\n2,3.5\n1,1.5\n1.5,2.5", "line 3.*interarrival=1"),
@@ -174,6 +190,8 @@ def test_what_is_wrong_or_ambiguous_is_refused(save, content, message):
     [
         ("arrival,service\n2.3,2.11\n0.9,2.3\n4.17,1.68", "sorted"),
         ("id,arrival,service\n1,0.9,2.3\n2,2.3,2.11\n3,4.17,1.68\nTotal,7.37,6.09", "line 5"),
+        ("id,arrival,service\n1,0.9,2.3\n2,2.3,2.11\n3,4.17,1.68\nMax,4.17,2.3", "line 5"),
+        ("arrival,start,end\n0.9,0,3.2\n2.3,0,5.31\n4.17,0,6.99", "starts of service"),
         (CLEAN.replace("2.11", "2.11,,mean,2.03"), "line 3"),
         ("arrival,service,priority\n0.9,2.3,high\n2.3,2.11,low\n4.17,1.68,low", "'high'"),
     ],
@@ -182,6 +200,25 @@ def test_what_is_mended_or_left_out_is_warned_of(save, content, warning):
     trace = read_trace(save(content))
     assert times(trace) == TIMES
     assert [warning in text for text in trace.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("id,gap,service\n1,1,3\n2,2,4\n3,5,4\n,8,11", "line 5, column 'service' is the sum"),
+        ("arrival,service\n0958,1\n1003,1", "times of day"),
+    ],
+)
+def test_what_is_used_but_doubtful_is_warned_of(save, content, warning):
+    assert [warning in text for text in read_trace(save(content)).warnings] == [True]
+
+
+def test_a_web_servers_log_keeps_its_zones(save):
+    log = "".join(
+        f'::1 - - [29/Mar/2026:{time}] "GET / HTTP/1.1" 200 512 0.25\n'
+        for time in ("01:59:59 +0100", "03:00:01 +0200")
+    )
+    assert times(read_trace(save(log), {"arrival": 4, "service": 8})) == ([0, 2], [0.25, 0.25])
 
 
 def test_two_files_with_a_column_each(save):
@@ -238,7 +275,9 @@ def test_gaps_are_summed_as_on_paper(save, gaps):
 
 
 @given(
-    st.lists(st.datetimes(datetime.datetime(1990, 1, 1), datetime.datetime(2060, 1, 1)), min_size=1),
+    st.lists(
+        st.datetimes(datetime.datetime(1990, 1, 1), datetime.datetime(2060, 1, 1)), min_size=1
+    ),
     st.sampled_from(["%Y-%m-%dT%H:%M:%S.%f", "%d.%m.%Y %H:%M:%S,%f", "%a %d %B %Y %I:%M:%S.%f %p"]),
 )
 def test_timestamps_agree_with_the_calendar(save, moments, form):

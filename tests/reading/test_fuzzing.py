@@ -16,10 +16,12 @@ from sims.reading import read_series
 pytestmark = pytest.mark.filterwarnings("error")
 
 NAMES = st.sampled_from(
-    "arrival|gap|service|departure|priority|date|time|value|arrival (ms)|service (mm:ss)||#".split("|")
+    ["arrival", "gap", "service", "departure", "priority", "date", "time", "value", "day", "start",
+     "arrival (ms)", "service (mm:ss)", "", "#"]
 )  # fmt: skip
 KINDS = [
     ["0", "1", "2.5", "-1", "1e308", "1e-320", "1776070800", "9" * 25],
+    ["46125.375", "46125.376389", "0.002083", "0900", "20260413", "2 days 01:00:00"],
     ["1,5", "1,234", "1.234", "1 234,5", "1.234.567", ",5", "٣", "１２"],
     ["5 s", "2min", "1h 30m", "1,5 ms", "3 d", "1e5 s", "-2 s", "7 μs"],
     ["09:00", "23:59:59.5", "00:00:01", "99999:59:59", "12:00 am", "9:00 CET", "09:00+99:99"],
@@ -75,7 +77,7 @@ def test_tables_of_awkward_cells(path, text):
     read_every_way(path, text.encode())
 
 
-@given(st.binary() | st.text("01.,;:-e \t\n\"#s", max_size=40).map(str.encode))
+@given(st.binary() | st.text('01.,;:-e \t\n"#s', max_size=40).map(str.encode))
 def test_any_bytes(path, content):
     read_every_way(path, content)
 

@@ -43,6 +43,19 @@ def test_among_several_it_must_be_named(save):
     assert read_series(path, 2).values.tolist() == [4, 3]
 
 
+@pytest.mark.parametrize("content", ["[1.5, 2.5, 3]", "1;2", "step,wait\n1,\n2,"])
+def test_a_row_or_a_counter_is_no_series(save, content):
+    with pytest.raises(InputError, match=r"single row|--columns"):
+        read_series(save(content))
+
+
+def test_whole_numbers_round_a_comma_may_be_one_number(save):
+    with pytest.raises(InputError, match="decimal commas"):
+        read_series(save("0,9\n2,3\n4,17"))
+    assert read_series(save("wait\n0,9\n2,3\n4,17")).values.tolist() == [0.9, 2.3, 4.17]
+    assert read_series(save("1,9\n2,3\n3,17")).values.tolist() == [9, 3, 17]
+
+
 @pytest.mark.parametrize(
     ("content", "line"),
     [
