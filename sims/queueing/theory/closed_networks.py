@@ -17,6 +17,7 @@ from sims.queueing.theory.traffic import (
     Stream,
     Traffic,
     is_exponential,
+    routers,
     routing_matrix,
     stationary,
     traps,
@@ -57,7 +58,7 @@ def solve_closed(network: Network) -> tuple[dict[str, Solved], Totals]:
 def _chain(network: Network, source: Source) -> Chain | None:
     routes = {name: station.chances for name, station in network.stations.items()}
     reached = [name for group in loops(source.chances, routes) for name in group]
-    if any(map(chooses_shortest, [source, *(network.stations[name] for name in reached)])):
+    if any(map(chooses_shortest, routers([source], (network.stations[name] for name in reached)))):
         return None
     circuits = traps(network, source.chances)
     think = source.think.mean if source.think else 0.0
@@ -210,5 +211,5 @@ def _cycle(throughput: float, in_system: float, rejected: float = 0.0) -> dict[s
         "throughput": throughput,
         "in_system": in_system,
         "response_time": in_system / throughput if throughput else math.nan,
-        "rejected_fraction": rejected,
+        "rejected_fraction": rejected if throughput else math.nan,  # if nobody arrives
     }

@@ -10,7 +10,15 @@ from sims.errors import quoted
 from sims.queueing.network import Network, Source, Station
 from sims.queueing.theory.graphs import loops
 from sims.queueing.theory.stations import solve_station
-from sims.queueing.theory.traffic import Solved, Stream, Traffic, is_exponential, traps, visits
+from sims.queueing.theory.traffic import (
+    Solved,
+    Stream,
+    Traffic,
+    is_exponential,
+    routers,
+    traps,
+    visits,
+)
 from sims.randomness.base import Floats
 
 _FULL = 1 - 1e-12  # a load of 1, but for rounding
@@ -51,7 +59,7 @@ class Flows:
         self._trapped = {name for trap in traps(network, network.stations) for name in trap}
         groups = loops(list(self._inflow), self._routes)
         reached = [network.stations[name] for group in groups for name in group]
-        choosers = [part for part in [*(s for s, _ in gaps), *reached] if chooses_shortest(part)]
+        choosers = [*filter(chooses_shortest, routers((s for s, _ in gaps), reached))]
         self._rivals = {name: set(part.chances) for part in choosers for name in part.chances}
         for part in choosers:
             self._doubt_the_split(part)

@@ -9,7 +9,7 @@ import numpy as np
 from sims.errors import InputError, quoted
 from sims.queueing.network import Network, Source, Station
 from sims.queueing.theory.graphs import is_trap, loops
-from sims.queueing.theory.traffic import is_exponential, stationary
+from sims.queueing.theory.traffic import is_exponential, routers, stationary
 from sims.randomness import Distribution
 from sims.randomness.base import Floats
 from sims.text import number, printable
@@ -88,7 +88,7 @@ class _Moves:
         self.users = sum(source.population or 0 for source in self.sources)
         if not self.sources or (self.users and len(self.sources) > 1):
             raise InputError("a Markov chain needs open sources, or one population: give either")
-        if any(callable(part.routing) for part in [*self.sources, *self.stations.values()]):
+        if any(callable(part.routing) for part in routers(self.sources, self.stations.values())):
             raise InputError("a Markov chain cannot follow a routing function: give probabilities")
         if capacity is not None and (not isinstance(capacity, int) or capacity < 1):
             raise InputError(f"capacity={quoted(capacity)} will not do: give a whole number from 1")

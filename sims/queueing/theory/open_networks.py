@@ -8,7 +8,7 @@ import numpy as np
 from sims.queueing.network import Network
 from sims.queueing.theory import laws
 from sims.queueing.theory.flows import Flows, Known
-from sims.queueing.theory.traffic import Solved
+from sims.queueing.theory.traffic import Solved, routers
 
 
 def totals(flows: Flows, class_name: str | None = None) -> dict[str, float]:
@@ -81,7 +81,7 @@ def waiting_bounds(flows: Flows) -> dict[str, float]:
     """Kingman's bound for each G/G/1 queue that has no exact answer, by station."""
     network, bounds = flows.network, {}
     sources = [source for source in network.sources if source.interarrival]
-    feeders = [*sources, *(network.stations[name] for name in flows.leaving)]
+    feeders = routers(sources, (network.stations[name] for name in flows.leaving))
     for source in sources:
         name, *others = source.chances
         if others or name not in flows.solved or not source.interarrival:

@@ -11,7 +11,7 @@ from sims.queueing.theory.closed_networks import Totals, solve_closed
 from sims.queueing.theory.flows import Flows
 from sims.queueing.theory.laws import Law, mixture, quantiles
 from sims.queueing.theory.open_networks import totals, waiting_bounds, whole_laws
-from sims.queueing.theory.traffic import Solved, traps
+from sims.queueing.theory.traffic import Solved, routers, traps
 from sims.randomness import Distribution
 
 PERCENTILES = (50, 90, 95, 99)
@@ -45,7 +45,9 @@ def _solve(network: Network) -> Theory:
     is_open = any(source.interarrival for source in network.sources)
     is_closed = any(source.population for source in network.sources)
     # A function may send a customer anywhere.
-    steered = any(callable(part.routing) for part in [*network.sources, *network.stations.values()])
+    steered = any(
+        callable(part.routing) for part in routers(network.sources, network.stations.values())
+    )
     if steered or is_open == is_closed or _strands_starters(network):
         return Theory(warnings=flows.warnings)
     if is_closed:

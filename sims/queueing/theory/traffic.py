@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sims.queueing.network import Network, Station
+from sims.queueing.network import Network, Source, Station
 from sims.queueing.theory.graphs import is_trap, loops
 from sims.queueing.theory.laws import Law
 from sims.randomness import Distribution
@@ -101,6 +101,11 @@ class Solved:
     response: dict[str, float] = field(default_factory=dict)
 
 
+def routers(sources: Iterable[Source], stations: Iterable[Station]) -> list[Source | Station]:
+    """Sources and stations as one list, since both send customers on."""
+    return [*sources, *stations]
+
+
 def traps(network: Network, starts: Iterable[str]) -> list[list[str]]:
     """The groups of stations, reached from `starts`, that nobody can leave."""
     routes = {name: station.chances for name, station in network.stations.items()}
@@ -112,7 +117,8 @@ def visits(
     group: Sequence[str], routes: Mapping[str, Mapping[str, float]], inflow: Floats
 ) -> Floats:
     """Solves the traffic equations of a group of stations: rate = inflow + rates routed here."""
-    return np.linalg.solve(np.eye(len(group)) - routing_matrix(group, routes).T, inflow)
+    balance = np.eye(len(group)) - routing_matrix(group, routes).T
+    return np.asarray(np.linalg.solve(balance, inflow), dtype=float)
 
 
 def routing_matrix(group: Sequence[str], routes: Mapping[str, Mapping[str, float]]) -> Floats:
