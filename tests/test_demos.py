@@ -1,0 +1,170 @@
+"""Runs every lesson, and checks what it claims."""
+
+import runpy
+import sys
+from itertools import pairwise
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+DEMOS = Path(__file__).parents[1] / "demos"
+
+
+@pytest.fixture
+def lesson(tmp_path, monkeypatch):
+    """Runs a lesson as a script, and gives its variables."""
+
+    def run(number):
+        (script,) = DEMOS.glob(f"{number:02}_*.py")
+        figure = tmp_path / "figure.png"
+        monkeypatch.setattr(sys, "argv", [script.name, "--save", str(figure)])
+        names = runpy.run_path(str(script), run_name="__main__")
+        assert figure.stat().st_size > 10_000
+        return SimpleNamespace(**names)
+
+    return run
+
+
+def means(runs, metric):
+    return [run.metrics[metric].mean for run in runs]
+
+
+def falling(values):
+    return all(a > b for a, b in pairwise(values))
+
+
+def near_theory(runs, metric, within=0.1):
+    theory = [run.metrics[metric].theory for run in runs]
+    return means(runs, metric) == pytest.approx(theory, rel=within)
+
+
+def test_every_lesson_has_a_test_a_place_in_the_syllabus_and_things_to_try():
+    syllabus = (DEMOS / "README.md").read_text(encoding="utf-8")
+    for script in DEMOS.glob("[0-9]*.py"):
+        text = script.read_text(encoding="utf-8")
+        assert f"test_{script.stem}" in globals()
+        assert script.name in syllabus
+        assert "Things to notice" in text
+        assert "Things to try" in text
+
+
+def test_01_three_styles(lesson):
+    seen = lesson(1)
+    assert seen.answers["next event"].mean == pytest.approx(seen.theory, rel=0.03)
+    assert seen.answers["equation"].mean == pytest.approx(40 * 0.8**5)
+    assert seen.answers["fixed steps"].high < seen.theory
+
+
+def test_02_queue_by_hand(lesson):
+    seen = lesson(2)
+    assert means([seen.plain, seen.faster], "rejected")[0] == 2
+    assert falling(means([seen.plain, seen.faster], "response_time"))
+    table = seen.plain.tables["table"]
+    assert table["area"][-1] == table["total_response"][-1] == 35
+
+
+def test_03_random_numbers(lesson):
+    seen = lesson(3)
+    assert seen.repeats
+    assert seen.fits["poor"].p < 1e-6 < 0.01 < seen.fits["good"].p
+
+
+def test_04_mm1(lesson):
+    seen = lesson(4)
+    assert near_theory(seen.loads, "response_time")
+    assert seen.little == pytest.approx(seen.metrics["in_system"].mean, rel=0.01)
+    assert "unstable" in seen.overload.warnings[0]
+
+
+def test_05_servers_rooms_disciplines(lesson):
+    seen = lesson(5)
+    assert near_theory(seen.servers, "waiting_time")
+    assert near_theory(seen.rooms, "rejected_fraction")
+    *blind, shortest_first = means(seen.orders, "waiting_time")
+    assert blind == pytest.approx([3, 3, 3], rel=0.1)
+    assert shortest_first < 2
+    assert falling(means(seen.tails, "waiting_time")[::-1])
+
+
+def test_06_closed_and_tandem(lesson):
+    seen = lesson(6)
+    assert seen.small.mean == pytest.approx(seen.chain.in_system["machine"], rel=0.02)
+    assert near_theory(seen.users, "throughput")
+    assert near_theory(seen.stages, "response_time")
+
+
+def test_07_three_queues(lesson):
+    comparison = lesson(7).comparison
+    assert comparison.difference("response_time").high < 0
+    assert near_theory(comparison.runs[:1], "response_time")
+    assert means(comparison, "throughput") == pytest.approx([1, 1], rel=0.01)
+
+
+def test_08_events_processes_slices(lesson):
+    seen = lesson(8)
+    assert len(seen.departures) > 3000
+    assert seen.largest_gap < 1e-9
+    assert all(1.7 < a.mean / b.mean < 3.5 for a, b in pairwise(seen.errors))
+
+
+def test_09_interval_server(lesson):
+    seen = lesson(9)
+    assert seen.fit.p < 1e-6
+    assert seen.copes_from["floored"] == 13
+    assert seen.copes_from["poisson"] in (15, 16)
+
+
+def test_10_raindrops(lesson):
+    seen = lesson(10)
+    assert near_theory(seen.comparison, "x_variance", 0.03)
+    assert near_theory([*seen.comparison, *seen.heights], "time", 0.03)
+    assert not seen.comparison.difference("time").differs
+
+
+def test_11_boids(lesson):
+    seen = lesson(11)
+    assert seen.famous.differs
+    assert -seen.famous.difference > 4 * abs(seen.order.difference)
+    assert seen.comparison.difference("spread", run=2).high < seen.famous.difference / 2
+
+
+def test_12_predator_prey(lesson):
+    seen = lesson(12)
+    assert seen.lag > 0
+    assert seen.effects["food regrows sooner", "predators"].low > 0
+    assert seen.effects["predators die more", "prey"].low > 0
+
+
+def test_13_timing_changes_science(lesson):
+    seen = lesson(13)
+    assert means(seen.dilemma, "cooperators") == pytest.approx([0.318, 0], abs=0.02)
+    assert 0.84 <= seen.last_maze <= 0.92
+
+
+def test_14_molecules(lesson):
+    errors = lesson(14).errors
+    assert errors.pop("crawling molecules") < -0.1
+    assert list(errors.values()) == pytest.approx([0, 0, 0], abs=0.04)
+
+
+def test_15_event_lists(lesson):
+    seen = lesson(15)
+    assert len(seen.endings) == 1
+    assert falling([seen.costs[name][-1].mean for name in ("UnsortedList", "SortedList", "Heap")])
+    assert seen.costs["Heap"][-1].mean < 2 * seen.costs["Heap"][-3].mean
+
+
+def test_16_how_long_how_often(lesson):
+    seen = lesson(16)
+    assert seen.naive.metrics["in_system"].low > 4
+    assert near_theory([seen.warmed], "in_system", 0.15)
+    assert falling(list(seen.needed.values())[::-1])
+    assert seen.paired.differs
+    assert seen.narrower > 3
+
+
+def test_17_own_model(lesson):
+    seen = lesson(17)
+    assert means(seen.comparison, "busier_road") == pytest.approx([*seen.theory.values()], rel=0.02)
+    assert not seen.comparison.difference("first_road").differs
