@@ -56,7 +56,7 @@ DISCARD: Flags = {"discard": (str, "N|auto", "Observations to drop from the star
 WINDOW: Flags = {
     **SCHEME,
     "schemes": (str, "A,B", "Show these schemes side by side."),
-    "seed": EXPERIMENT["seed"],
+    "seed": (int, "N", "Without it a fresh seed is drawn and shown."),
     "until": EXPERIMENT["until"],
     "screenshot": (Path, "PATH", "Save a PNG of the moment --until; needs no display."),
     "record": (Path, "PATH", "Save a GIF up to --until; needs no display."),

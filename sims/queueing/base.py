@@ -14,7 +14,7 @@ from sims.parameters import Parameters, parameter
 from sims.queueing import endings, pictures, report
 from sims.queueing.customer import Customer
 from sims.queueing.draws import Draws
-from sims.queueing.engine import Ending, Engine, beyond_compiling
+from sims.queueing.engine import Chooser, Ending, Engine, beyond_compiling
 from sims.queueing.event_table import EventTable
 from sims.queueing.forecast import Forecast, forecast
 from sims.queueing.network import Network
@@ -25,8 +25,9 @@ from sims.scenes import Scene
 from sims.stats import Histogram
 
 MOST_TICKS = 1e12
-_WORTH_COMPILING = 800_000  # events, over all replications
 _MOST_OBSERVED = 8  # stations
+
+_chooser = Chooser()
 
 
 class QueueingParameters(Parameters):
@@ -94,7 +95,7 @@ class QueueingModel(Model):
         clock = self._slices or self.clock
         needs = (self.network, self._draws(), parameters.forecast.ranges, clock, self._end)
         self._engine: Engine
-        if self._compiles(parameters, setup):
+        if self._compiles():
             from sims.queueing.compiled import CompiledSystem
 
             self._engine = CompiledSystem(*needs, "records" in setup.tables)
@@ -205,7 +206,7 @@ class QueueingModel(Model):
         if not endless and customers is None:
             customers = sum(source.initial for source in network.sources)
         endings.check_ends(network, setup, customers)
-        cls._compiles(parameters, setup)
+        _obstacle(network, setup)
         sliced, stations = setup.scheme == "sync", network.stations.values()
         if sliced and (ticks := _span(rough, setup) / parameters.step) > MOST_TICKS:
             raise InputError(f"step={parameters.step} makes {ticks:.0e} ticks: give a longer step")
@@ -218,30 +219,33 @@ class QueueingModel(Model):
             metrics,
             until=None if customers and endings.can_empty(network) else rough.length,
             span=_span(rough, dataclasses.replace(setup, until=None)),
-            pace=2 / rough.rates["arrived"] if network.is_single else 8 / rough.rates["events"],
+            pace=min(2 / rough.rates["arrived"], 25 / rough.rates["events"]),
             time_unit=unit,
             notes=["all have one priority, so it is first come, first served"]
             * (ranked and equals),
         )
 
-    @classmethod
-    def _compiles(cls, parameters: Any, setup: Setup) -> bool:
-        """Whether the compiled engine is to run this. Refuses what no engine can."""
-        network, sliced = parameters.description, setup.scheme == "sync"
-        if sliced and any(station.discipline == "ps" for station in network.stations.values()):
-            raise InputError("discipline=ps cannot be cut into slices: use the async scheme")
-        if setup.engine not in cls.engines:
-            raise unknown("engine", setup.engine, cls.engines)
-        obstacle = beyond_compiling(network) or ("the sync scheme" if sliced else None)
-        obstacle = obstacle or ("the event table" if "table" in setup.tables else None)
-        if setup.engine == "compiled" and obstacle:
-            raise InputError(f"the compiled engine cannot do {obstacle}: choose python or auto")
-        if setup.engine != "auto" or obstacle:
+    def _compiles(self) -> bool:
+        setup, rough = self.setup, self.parameters.forecast
+        if _obstacle(self.network, setup) or setup.engine != "auto":
             return setup.engine == "compiled"
-        rough = parameters.forecast
-        if setup.until is None and setup.stop is None and endings.flows_for_ever(network):
-            return False  # made by hand, perhaps on a shared clock
-        return rough.rates["events"] * _span(rough, setup) * setup.replications > _WORTH_COMPILING
+        if setup.until is None and setup.stop is None and endings.flows_for_ever(self.network):
+            return False  # made by hand, perhaps to be sent customers
+        return _chooser.compiles(rough.rates["events"] * _span(rough, setup), setup.replications)
+
+
+def _obstacle(network: Network, setup: Setup) -> str | None:
+    """What keeps the compiled engine from this run. Refuses what cannot be run as asked."""
+    sliced = setup.scheme == "sync"
+    if sliced and any(station.discipline == "ps" for station in network.stations.values()):
+        raise InputError("discipline=ps cannot be cut into slices: use the async scheme")
+    if setup.engine not in QueueingModel.engines:
+        raise unknown("engine", setup.engine, QueueingModel.engines)
+    obstacle = beyond_compiling(network) or ("the sync scheme" if sliced else None)
+    obstacle = obstacle or ("the event table" if "table" in setup.tables else None)
+    if setup.engine == "compiled" and obstacle:
+        raise InputError(f"the compiled engine cannot do {obstacle}: choose python or auto")
+    return obstacle
 
 
 def _span(rough: Forecast, setup: Setup) -> float:

@@ -23,7 +23,10 @@ class Ending(enum.IntEnum):
 class Engine(abc.ABC):
     """Runs a network, and keeps its totals."""
 
-    entered: int  # how many customers have arrived, the warm-up included
+    @property
+    @abc.abstractmethod
+    def entered(self) -> int:
+        """How many customers have arrived, the warm-up included."""
 
     @abc.abstractmethod
     def stop_after(self, rule: str, count: int) -> None:
@@ -55,10 +58,27 @@ def records_table(*columns: Sequence[object]) -> Table:
     return dict(zip(names, (list(range(1, len(columns[0]) + 1)), *columns), strict=True))
 
 
+class Chooser:
+    """Python is used until it has cost, or is about to, as much as loading compiled code would."""
+
+    WORTH_LOADING = 800_000  # events
+    WORTH_LAYING_OUT = 3_000
+
+    def __init__(self) -> None:
+        self._events = 0.0
+
+    def compiles(self, events: float, replications: int) -> bool:
+        """For one of so many runs of about this length. The result is the same either way."""
+        if events < self.WORTH_LAYING_OUT:
+            return False
+        self._events += events
+        return max(self._events, events * replications) > self.WORTH_LOADING
+
+
 def beyond_compiling(network: Network) -> str | None:
     """What in a network only the Python engine can run, if anything."""
     stations = network.stations.values()
-    if any(callable(part.routing) for part in (*network.sources, *stations)):
+    if any(map(callable, [s.routing for s in network.sources] + [s.routing for s in stations])):
         return "a routing function"
     for station in stations:
         if station.discipline in ("preemptive", "ps"):

@@ -53,7 +53,17 @@ class _Room(QueueingParameters):
         return Station(service=service, discipline=self.discipline, **room)
 
 
-class _Rates(_Random):
+class _Users(QueueingParameters):
+    population: int | None = parameter(
+        None, "in place of arrivals, so many users who come back", ge=1, le=MOST_CUSTOMERS
+    )
+    think: Duration | None = parameter(None, "how long such a user stays away")
+    initial: int = parameter(
+        0, "customers there at the start", ge=0, le=MOST_CUSTOMERS, slider=(0, 50)
+    )
+
+
+class _Rates(QueueingParameters):
     arrival_rate: float | None = _rate(0.75, "Poisson arrivals per unit of time", 2, least=0)
     service_rate: float | None = _rate(1.0, "exponential services per unit of time, each server", 4)
     interarrival: Duration | None = parameter(None, "or any distribution of the gaps")
@@ -89,15 +99,7 @@ class Queue(QueueingModel):
 
     by_station = False
 
-    class Parameters(_Rates, _Room):
-        population: int | None = parameter(
-            None, "in place of arrivals, so many users who come back", ge=1, le=MOST_CUSTOMERS
-        )
-        think: Duration | None = parameter(None, "how long such a user stays away")
-        initial: int = parameter(
-            0, "customers there at the start", ge=0, le=MOST_CUSTOMERS, slider=(0, 50)
-        )
-
+    class Parameters(_Rates, _Room, _Users, _Random):
         def describe(self) -> Network:
             station = self.station(self.services())
             if station.places is not None and self.initial > station.places:
@@ -134,7 +136,7 @@ class ThreeQueue(QueueingModel):
 class Tandem(QueueingModel):
     """Single servers in a row."""
 
-    class Parameters(_Rates):
+    class Parameters(_Rates, _Random):
         stages: int = parameter(3, "how many there are", ge=1, le=MOST_STATIONS, slider=(1, 8))
         buffer: int | None = parameter(None, "waiting places at each; unlimited if not given", ge=0)
 

@@ -29,7 +29,7 @@ The histograms are `response_time` (the whole), `waiting_time` (every visit to e
 import math
 import os
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import pydantic
 from pydantic import Field
@@ -133,6 +133,10 @@ class Source(_Part):
     initial: _Count = Field(0, ge=0, le=MOST_CUSTOMERS)
     routing: _Routing = "random"
 
+    if TYPE_CHECKING:  # it takes text, and more, for what it stores
+
+        def __init__(self, /, **values: Any) -> None: ...
+
     @property
     def chances(self) -> dict[str, float]:
         """The probability of entering at each station, without rounding errors or zeros."""
@@ -171,6 +175,10 @@ class Station(_Part):
     discipline: Discipline = "fcfs"
     route: _Route = Field(default_factory=dict)
     routing: _Routing = "random"
+
+    if TYPE_CHECKING:  # it takes text, and more, for what it stores
+
+        def __init__(self, /, **values: Any) -> None: ...
 
     @property
     def places(self) -> int | None:
@@ -229,7 +237,7 @@ class Network(_Part):
         if isinstance(given, Network):
             return given
         if isinstance(given, Mapping):
-            if given.get("format", FORMAT) != FORMAT:
+            if str(given.get("format", FORMAT)) != str(FORMAT):
                 raise InputError(
                     f"format={quoted(given['format'])} is not one that this version of sims reads: "
                     f"write format = {FORMAT}, or upgrade"

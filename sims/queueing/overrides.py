@@ -21,7 +21,8 @@ def with_overrides(network: Network, changes: Mapping[str, Any]) -> tuple[Networ
         by_part.setdefault(part, {})[key] = None if blank else value
     if not by_part:
         return network, {}
-    sources, stations, applied = list(network.sources), dict(network.stations), {}
+    sources, stations = list(network.sources), dict(network.stations)
+    applied: dict[str, Any] = {}
     for part, values in by_part.items():
         changed: Source | Station
         if part in stations:

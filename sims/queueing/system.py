@@ -60,6 +60,8 @@ class Entrance:
 class System(Engine):
     """A network at work on a scheduler."""
 
+    entered = 0
+
     def __init__(
         self,
         network: Network,
@@ -81,7 +83,7 @@ class System(Engine):
             self.junctions[name] = Junction(station, index, draws)
         self.entrances = [Entrance(self, *each) for each in enumerate(network.sources)]
         self.live_sources = len(self.entrances)
-        self.entered = self._present = 0
+        self._present = 0
         self._samples = Samples(ranges)
         self._records: list[Customer] = []
         self._most_records = MOST_RECORDS if keep_records else 0

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sims.stats import Histogram, Quantiles
 
@@ -77,7 +77,7 @@ class Samples:
     def flush(self) -> None:
         """Only counts are kept, so it makes no difference when this is done."""
         self.percentiles.add_many(self.responses)
-        waiting = (self.responses, self.waits, self.seen)
+        waiting: tuple[list[Any], ...] = (self.responses, self.waits, self.seen)
         for histogram, values in zip(self.histograms.values(), waiting, strict=True):
             if values:
                 histogram.add_many(values)

@@ -40,7 +40,8 @@ class Solution:
         first = np.array(list(self._initial.values()), dtype=float)
         scale = np.where(first, np.abs(first), min(np.abs(first).max(), 1) or 1)
         solver = LSODA(self._slopes, self._start, first, until, rtol=1e-11, atol=1e-15 * scale)
-        times, pieces = [self._start], []
+        times = [self._start]
+        pieces: list[object] = []
         # A solution that breaks down is kept as far as it got.
         with (
             warnings.catch_warnings(action="ignore"),

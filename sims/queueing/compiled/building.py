@@ -1,6 +1,5 @@
 """Lays a network out in arrays, and keeps them supplied with numbers and room."""
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -116,10 +115,9 @@ def _junctions(network: Network, draws: Draws, supply: Supply) -> tuple[Records,
     desks = {name: index for index, name in enumerate(network.stations)}
     junctions: list[tuple[int, ...]] = []
     ways: list[tuple[float, int]] = []
-    for index, origin in itertools.chain(
-        enumerate(network.stations.values()), enumerate(network.sources)
-    ):
-        junction, first = Junction(origin, index, draws), len(ways)
+    exits = [Junction(each, i, draws) for i, each in enumerate(network.stations.values())]
+    for junction in exits + [Junction(each, i, draws) for i, each in enumerate(network.sources)]:
+        first = len(ways)
         ways += zip(junction.limits, (desks[name] for name in junction.ways), strict=True)
         if junction.is_certain or not junction.ways:
             junctions.append((layout.CERTAIN, first, first, 0))

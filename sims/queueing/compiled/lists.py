@@ -118,7 +118,7 @@ def take_from_room(net: Net, desk: Any) -> int:
 @routine
 def _merge(customers: Any, one: int, other: int) -> int:
     """Two skew heaps as one, hung from the empty slot while it is built."""
-    parent = np.uint32(NOBODY)
+    parent: Any = np.uint32(NOBODY)
     while one and other:
         a, b = customers[one], customers[other]
         if (b.rank, b.ticket) < (a.rank, a.ticket):

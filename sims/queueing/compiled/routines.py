@@ -115,7 +115,7 @@ def enter(net: Net, index: int) -> None:
 
 
 @routine
-def move(net: Net, who: int, origin: int) -> None:
+def move(net: Net, who: int, origin: Any) -> None:
     way = choose(net, net.junctions[origin])
     if way == EXIT:
         leave(net, who, COMPLETED)
@@ -124,7 +124,7 @@ def move(net: Net, who: int, origin: int) -> None:
 
 
 @routine
-def choose(net: Net, junction: Any) -> int:
+def choose(net: Net, junction: Any) -> Any:
     low, high, ways = junction.first, junction.last, net.ways
     if junction.routing == CERTAIN:
         return ways[low].desk

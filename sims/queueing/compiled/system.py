@@ -67,7 +67,7 @@ class CompiledSystem(Engine):
             raise stuck(now, events - self._last_move[1])
 
     @property
-    def entered(self) -> int:  # type: ignore[override]
+    def entered(self) -> int:
         return int(self._state["entered"])
 
     def stop_after(self, rule: str, count: int) -> None:
