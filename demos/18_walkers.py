@@ -12,7 +12,7 @@ Things to notice
 
 Things to try
 - Make the round 40 steps and the service rate 0.25. Why does the error shrink beside the response?
-- Give the counter buffer=2. Those who are turned away leave too: see customer.outcome.
+- Give the counter buffer=2. Those who are turned away set off at once: how many are they?
 """
 
 import matplotlib.pyplot as plt
@@ -43,7 +43,8 @@ class Walker(mesa.Agent):
 
     def set_off(self, customer):
         self.steps_left = STEPS
-        self.model.customers.append(customer)
+        if customer.outcome == "completed":
+            self.model.customers.append(customer)
 
 
 class Courtyard(AgentModel):

@@ -19,7 +19,7 @@ class ClockedMesaModel(mesa.Model):
         mesa.Model.__init__(self, rng=seed)
         self.random.seed(seed)  # versions differ in how they derive it
         # Mesa hides `step` behind a wrapper, which in 3.5 never steps again after an exception.
-        vars(self).pop("step", None)
+        self.__dict__.pop("step", None)
         if hasattr(self, "_default_schedule"):  # 3.5 has an event list of its own
             self._default_schedule.stop()
             self._event_list.add_event = self._add_mesa_event

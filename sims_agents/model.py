@@ -113,7 +113,7 @@ class BaseAgentModel(sims.model.Model, ClockedMesaModel):
         self._observed_at = self.clock.now
         reporters = {name: partial(_observation, name) for name in self._checked_observations()}
         # One that the caller puts in its place later is the caller's to collect.
-        self._collector = vars(self).setdefault("datacollector", mesa.DataCollector(reporters))
+        self._collector = self.__dict__.setdefault("datacollector", mesa.DataCollector(reporters))
         self._collector.collect(self)
 
     def step(self) -> None:

@@ -126,7 +126,7 @@ def plain_value(value: Any) -> Any:
 def _grid_shape(space: Any) -> tuple[int, int] | None:
     if hasattr(space, "x_min"):
         return None
-    if len(sides := getattr(space, "dimensions", ())) == 1:
+    if len(sides := getattr(space, "dimensions", [])) == 1:
         return sides[0], 1
     return (space.width, space.height) if hasattr(space, "width") else None
 

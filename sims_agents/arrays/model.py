@@ -1,5 +1,7 @@
 """The base of agent models that keep their state in arrays."""
 
+import contextlib
+import dataclasses
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -7,6 +9,7 @@ import mesa
 import numpy as np
 
 from sims.errors import InputError
+from sims.model import Metric, Outline, Setup
 from sims_agents.arrays.population import ArrayPopulation
 from sims_agents.arrays.roster import Roster
 from sims_agents.arrays.rule import Action, Rule, State, as_state
@@ -18,6 +21,15 @@ class ArrayModel(BaseAgentModel):
 
     rule: ClassVar[Rule]
     world: State  # what `build` gave, and the numeric parameters
+
+    @classmethod
+    def outline(cls, parameters: Any, setup: Setup) -> Outline:
+        outline = super().outline(parameters, setup)
+        if not cls.observed:  # then only a trial can say what is observed
+            with contextlib.suppress(Exception):  # the replication will report it
+                observed = dict.fromkeys(cls(parameters, setup).observe(), Metric())
+                return dataclasses.replace(outline, metrics=cls._metrics_of(observed, setup))
+        return outline
 
     def build(self) -> Mapping[str, Any]:
         """The starting state, as arrays and numbers by name. Draw from `self.streams`.
@@ -89,7 +101,7 @@ class AgentView(mesa.Agent):
     """One agent's entries in the arrays, as attributes."""
 
     def __init__(self, model: ArrayModel, identity: int, slot: int) -> None:
-        vars(self).update(model=model, unique_id=identity, _slot=slot)
+        self.__dict__.update(model=model, unique_id=identity, _slot=slot)
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_"):

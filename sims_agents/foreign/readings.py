@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import mesa
 import numpy as np
@@ -48,7 +48,7 @@ class Reporters:
         return collector.model_vars["value"] or [None]
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, Real | np.bool_)
 
 

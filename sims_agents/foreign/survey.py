@@ -1,6 +1,7 @@
 """Watches a foreign model take a step, to learn how it uses its agents and whether it fits."""
 
 import inspect
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -38,6 +39,12 @@ def survey(guest: Guest, named: tuple[str, ...], observe: Sequence[str], own_ste
         guest.step(lambda step: step())
         if spy.calls or had_agents or not model.running:
             break
+    for name in sorted(spy.through_class):
+        if name in inspect.unwrap(type(model).step).__code__.co_names:
+            raise InputError(
+                f"{title}.step() calls {name}() through the agents' class, where no scheme can "
+                f'take its place: call it by name, as agents.do("{name}")'
+            )
     for name in named:
         if name not in spy.methods:
             raise unknown(f"method of {title}'s agents:", name, spy.methods)
@@ -75,6 +82,7 @@ class _Spy:
         self.calls: dict[tuple[str | None, str], None] = {}  # in order of first appearance
         self.given_arguments: set[str] = set()
         self.answering: set[str] = set()
+        self.through_class: set[str] = set()  # called as Sheep.step(sheep), which passes us by
         self._of_class: dict[type, dict[str, Any]] = {}
         self._stack: list[str | None] = [None]
 
@@ -95,6 +103,10 @@ class _Spy:
 
     def _call(self, name: str, method: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
         self.calls[self._stack[-1], name] = None
+        caller = sys._getframe(1).f_code
+        outer = self.methods.get(caller.co_name)
+        if self._stack[-1] is None and outer and outer.__code__ is caller:
+            self.through_class.add(caller.co_name)
         if len(args) > 1 or options:
             self.given_arguments.add(name)
         self._stack.append(name)
@@ -139,7 +151,8 @@ def _guess_phases(title: str, actions: list[str]) -> tuple[str, ...]:
         )
     raise InputError(
         f"{title} does not fit as it is: no method of its agents was seen to act, so there is no "
-        "order to change. Move the rule into the agents, and name it with decide=METHOD"
+        "order to change. Move the rule into the agents, and name it with decide=METHOD. "
+        'Have the model call it by name, as agents.do("METHOD"), and not through the class'
     )
 
 

@@ -279,3 +279,23 @@ def test_a_file_travels_with_the_parameters_and_is_stored_as_text(tmp_path):
     )
     there = subprocess.run([sys.executable, "-c", worker], input=sent, capture_output=True)
     assert pickle.loads(there.stdout) == here.observe(), there.stderr
+
+
+def test_a_method_called_through_its_class_is_not_mistaken_for_its_parts():
+    class Sheep(mesa.Agent):
+        def act(self):
+            self.graze()
+
+        def graze(self):
+            pass
+
+    class Field(mesa.Model):
+        def __init__(self):
+            super().__init__()
+            Sheep(self)
+
+        def step(self):
+            self.agents.do(Sheep.act)
+
+    with pytest.raises(sims.InputError, match=r'do\("act"\)'):
+        sims.run(Field)

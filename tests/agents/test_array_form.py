@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import sims
 from sims.errors import InputError
 from sims_agents import Flock, Life, PredatorPrey
 from sims_agents.arrays import (
@@ -277,3 +278,12 @@ def test_a_users_file_is_compiled_once_until_a_helper_changes_and_reaches_worker
     assert run(1, workers=1) == (2, True)
     assert run(1, workers=2) == (2, False)
     assert run(10, workers=1) == (20, True)
+
+
+def test_one_long_run_has_an_interval_for_what_was_not_declared():
+    class Watched(Tickets):
+        def observe(self):
+            return {"draw": self.world.draws[0, 0]}
+
+    result = sims.run(Watched, {"count": 1}, until=2000, replications=1, seed=1, confidence=0.999)
+    assert 0.45 < result.metrics["draw"].low < 0.5 < result.metrics["draw"].high < 0.55
