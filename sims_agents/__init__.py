@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from sims.lazy import exports
 
 if TYPE_CHECKING:
-    from sims.compiling import compiled
     from sims_agents.arrays import ArrayModel
     from sims_agents.models.boids import Boids
     from sims_agents.models.dilemma import Dilemma
@@ -26,11 +25,10 @@ __all__ = [
     "Molecules",
     "PredatorPrey",
     "Raindrop",
-    "compiled",
 ]
 
 # Loaded on first use, since Mesa and numba are slow to import.
-_find = exports(
+__getattr__ = exports(
     __name__,
     {
         "arrays": ["ArrayModel"],
@@ -44,11 +42,3 @@ _find = exports(
         "plain": ["AgentModel"],
     },
 )
-
-
-def __getattr__(name: str) -> object:
-    if name == "compiled":
-        from sims.compiling import compiled
-
-        return compiled
-    return _find(name)

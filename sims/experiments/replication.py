@@ -14,7 +14,7 @@ from sims.parameters import Parameters
 from sims.scheduler import exact
 from sims.stats import Histogram
 from sims.stats.intervals import finite
-from sims.stats.settling import batches_of_running_mean
+from sims.stats.settling import BATCHES, batches_of_running_mean
 
 # Series come from the first replications only: more would cost memory and add little.
 MOST_SERIES = 100
@@ -81,7 +81,7 @@ def replicate(job: Job, report: Callable[[float], object] = float) -> Replicatio
         if sampled and (reached or not setup.stop):
             observations.append(dict(model.observe()))
         elapsed = (time if reached else model.clock.now) - setup.warmup
-        if job.batched and elapsed > 0:
+        if job.batched and elapsed > 0 and _may_end_a_batch(job, elapsed):
             checkpoints[elapsed] = model.metrics()
         if not model.running and (setup.until is None or setup.stop):
             break
@@ -137,6 +137,14 @@ def _stops(job: Job) -> Iterator[tuple[float, bool]]:
         time = max(time * 1.02, time + job.spacing)
         yield time, False
     raise InputError("this run never comes to an end by itself: give until, a time")
+
+
+def _may_end_a_batch(job: Job, elapsed: float) -> bool:
+    """If the run's length is known, only the pauses nearest to the batches' ends are needed."""
+    if job.setup.until is None or job.setup.stop:
+        return True
+    batch = (job.setup.until - job.setup.warmup) / BATCHES
+    return abs(math.remainder(elapsed, batch)) <= 0.51 * job.spacing
 
 
 def _end_warmup(model: Model) -> None:

@@ -28,6 +28,10 @@ class Uniform(Distribution):
     def quantile(self, u: ArrayLike) -> Any:
         return self.lowest + self._width * np.asarray(u)
 
+    def _sample(self, rng: Generator, size: int) -> ArrayLike:
+        draws = rng.random(size)
+        return draws if (self.lowest, self._width) == (0, 1) else self.quantile(draws)
+
     def _in_scipy(self, stats: Any) -> Any:
         return stats.uniform(self.lowest, self._width)
 

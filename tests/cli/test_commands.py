@@ -132,8 +132,8 @@ def test_any_parameter_gives_a_result_or_a_plain_error(command, model, draw):
 @pytest.mark.parametrize(
     ("words", "unwanted"),
     [
-        (["list"], {"numpy", "pydantic", "mesa"}),
-        (["--help"], {"numpy", "pydantic"}),
+        (["list"], {"numpy", "sims.parameters", "mesa"}),
+        (["--help"], {"numpy", "sims.parameters"}),
         (["trace", "nine.csv"], {"numba", "scipy", "pandas", "matplotlib", "mesa"}),
         (["run", "boids", "--until", "2"], {"pygame", "matplotlib"}),
     ],

@@ -50,7 +50,7 @@ class Supply:
 
 
 def build(network: Network, draws: Draws, keep_records: bool) -> tuple[Net, Supply]:
-    """The network with nobody in it, and no room for anybody yet."""
+    """The network with nobody in it."""
     supply, classes = Supply(draws.block_size), network.classes
     stations, sources = list(network.stations.values()), network.sources
     entrances = [_entrance(s, i, classes, draws, supply) for i, s in enumerate(sources)]
@@ -79,21 +79,25 @@ def build(network: Network, draws: Draws, keep_records: bool) -> tuple[Net, Supp
         **supply.arrays(),
     )
     net.at_desk["servers"] = [station.servers for station in stations]
-    state = net.state[0]
-    state["grid"], state["live_sources"], state["dry"] = draws.grid, len(sources), len(net.dry)
-    return net, supply
+    net.state["grid"], net.state["live_sources"] = draws.grid, len(sources)
+    supply.refill(net, len(net.dry))
+    return with_more_room(net), supply
 
 
 def with_more_room(net: Net) -> Net:
     """Twice as many slots for customers, each of whom may have a departure in the calendar."""
     taken = len(net.customers)
-    fresh = np.zeros(max(taken, _FIRST_SLOTS), layout.CUSTOMER)
-    fresh["next"][:-1] = np.arange(taken + 1, taken + len(fresh))
+    more = max(taken, _FIRST_SLOTS)
+    customers, calendar = _longer(net.customers, more), _longer(net.calendar, more)
+    customers["next"][taken:-1] = np.arange(taken + 1, taken + more)
     net.state["free"] = taken
-    return net._replace(
-        customers=np.concatenate([net.customers, fresh], dtype=layout.CUSTOMER),
-        calendar=np.resize(net.calendar, len(net.calendar) + len(fresh)),
-    )
+    return net._replace(customers=customers, calendar=calendar)
+
+
+def _longer(records: Records, more: int) -> Records:
+    longer = np.zeros(len(records) + more, records.dtype)
+    longer[: len(records)] = records
+    return longer
 
 
 def _entrance(

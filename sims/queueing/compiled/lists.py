@@ -1,21 +1,15 @@
 """Who is next: the calendar of events, the waiting rooms, and the streams of numbers."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sims.compiling import compiled
 from sims.queueing.compiled.layout import FCFS, LCFS, NOBODY, RANDOM, SJF, Net
 from sims.queueing.draws import ROUNDING_ERROR
-
-# Nothing here allocates, and counting references would cost more than all the rest.
-routine = partial(compiled, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 PRIORITY_SHIFT = 60  # an event's `order` is its priority, then the order of booking
 
 
-@routine
 def draw(net: Net, stream: int) -> float:
     """No event takes two numbers from one stream, so an empty one can wait until it is over."""
     cursor, state = net.cursors[stream], net.state[0]
@@ -28,7 +22,6 @@ def draw(net: Net, stream: int) -> float:
     return number
 
 
-@routine
 def book(net: Net, time: float, priority: int, who: int) -> None:
     """Add an event to the binary heap. Taking the place of the spent one saves a pop."""
     state, calendar = net.state[0], net.calendar
@@ -49,7 +42,6 @@ def book(net: Net, time: float, priority: int, who: int) -> None:
     _put(calendar[place], time, order, who)
 
 
-@routine
 def drop_spent_event(net: Net) -> None:
     state = net.state[0]
     if state.spent:
@@ -59,7 +51,6 @@ def drop_spent_event(net: Net) -> None:
         _sink(net.calendar, state.pending, last.time, last.order, last.who)
 
 
-@routine
 def _sink(calendar: Any, size: int, time: float, order: int, who: int) -> None:
     place, child = np.uint32(0), np.uint32(1)
     while child < size:
@@ -72,17 +63,14 @@ def _sink(calendar: Any, size: int, time: float, order: int, who: int) -> None:
     _put(calendar[place], time, order, who)
 
 
-@routine
 def _precedes(event: Any, time: float, order: int) -> bool:
     return (event.time < time) | ((event.time == time) & (event.order < order))
 
 
-@routine
 def _put(event: Any, time: float, order: int, who: int) -> None:
     event.time, event.order, event.who = time, order, who
 
 
-@routine
 def join_room(net: Net, desk: Any, who: int) -> None:
     """First come, first served is a linked line; the others are skew heaps by rank."""
     customer = net.customers[who]
@@ -102,7 +90,6 @@ def join_room(net: Net, desk: Any, who: int) -> None:
     desk.first = _merge(net.customers, desk.first, who)
 
 
-@routine
 def take_from_room(net: Net, desk: Any) -> int:
     who = desk.first
     customer = net.customers[who]
@@ -115,7 +102,6 @@ def take_from_room(net: Net, desk: Any) -> int:
     return who
 
 
-@routine
 def _merge(customers: Any, one: int, other: int) -> int:
     """Two skew heaps as one, hung from the empty slot while it is built."""
     parent: Any = np.uint32(NOBODY)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from sims.compiling import compiled
 from sims.queueing.compiled.layout import (
     BY_CHANCE,
     CERTAIN,
@@ -25,7 +24,6 @@ from sims.queueing.compiled.lists import (
     draw,
     drop_spent_event,
     join_room,
-    routine,
     take_from_room,
 )
 from sims.queueing.engine import Ending
@@ -35,9 +33,14 @@ from sims.stats.quantiles import DROPPED_BITS
 EMPTY, GOAL, CROWDED = map(int, (Ending.EMPTY, Ending.GOAL, Ending.CROWDED))
 
 
-def _run(net: Net, until: float) -> float:
-    """Run the events up to `until`, or until a pause. Returns the time of the next one."""
+def run(net: Net, until: float) -> tuple[float, float, int, int, bool, int]:
+    """Run the events up to `until`, or until Python is needed.
+
+    Returns the times of the last event and the next, how many have run, how many streams are dry,
+    whether all the slots are taken, and any ending.
+    """
     state, soonest = net.state[0], net.calendar[0]
+    state.pause, state.dry, state.ending = False, 0, 0
     open_entrances(net)
     while not state.pause:
         departing = soonest.order >> PRIORITY_SHIFT == DEPARTURE
@@ -55,15 +58,12 @@ def _run(net: Net, until: float) -> float:
         else:
             break
         state.events += 1
+    next_time = soonest.time if state.pending else math.inf
     if state.first_mover or state.opened < len(net.entrances):
-        return state.now
-    return soonest.time if state.pending else math.inf
+        next_time = state.now
+    return state.now, next_time, state.events, state.dry, state.free == NOBODY, state.ending
 
 
-run = compiled(_run, _nrt=False)
-
-
-@routine
 def open_entrances(net: Net) -> None:
     state = net.state[0]
     while state.opened < len(net.entrances) and not state.pause:
@@ -73,7 +73,6 @@ def open_entrances(net: Net) -> None:
         state.opened += not entrance.to_book
 
 
-@routine
 def book_next(net: Net, index: int) -> None:
     """An open source's next arrival, or a thinking user's."""
     state, entrance = net.state[0], net.entrances[index]
@@ -84,7 +83,6 @@ def book_next(net: Net, index: int) -> None:
         state.live_sources -= 1
 
 
-@routine
 def enter(net: Net, index: int) -> None:
     state, entrance = net.state[0], net.entrances[index]
     if not entrance.closed:
@@ -114,7 +112,6 @@ def enter(net: Net, index: int) -> None:
         end(net, CROWDED)
 
 
-@routine
 def move(net: Net, who: int, origin: Any) -> None:
     way = choose(net, net.junctions[origin])
     if way == EXIT:
@@ -123,7 +120,6 @@ def move(net: Net, who: int, origin: Any) -> None:
         arrival(net, who, way)
 
 
-@routine
 def choose(net: Net, junction: Any) -> Any:
     low, high, ways = junction.first, junction.last, net.ways
     if junction.routing == CERTAIN:
@@ -148,7 +144,6 @@ def choose(net: Net, junction: Any) -> Any:
     return ways[high].desk
 
 
-@routine
 def arrival(net: Net, who: int, index: int) -> None:
     now, customer = net.state[0].now, net.customers[who]
     desk, totals = net.desks[index], net.at_desk[index]
@@ -170,7 +165,6 @@ def arrival(net: Net, who: int, index: int) -> None:
         totals.max_in_queue = max(totals.max_in_queue, totals.present - totals.servers)
 
 
-@routine
 def start_service(net: Net, who: int, totals: Any) -> None:
     state, customer = net.state[0], net.customers[who]
     wait, kind = state.now - customer.joined, net.of_kind[customer.kind]
@@ -188,7 +182,6 @@ def start_service(net: Net, who: int, totals: Any) -> None:
     book(net, state.now + customer.service, DEPARTURE, who)
 
 
-@routine
 def departure(net: Net, who: int) -> None:
     state, customer = net.state[0], net.customers[who]
     desk, totals = net.desks[customer.desk], net.at_desk[customer.desk]
@@ -209,7 +202,6 @@ def departure(net: Net, who: int) -> None:
     state.last_mover = who
 
 
-@routine
 def leave(net: Net, who: int, outcome: int) -> None:
     state, customer = net.state[0], net.customers[who]
     totals = net.of_kind[customer.kind]
@@ -234,7 +226,6 @@ def leave(net: Net, who: int, outcome: int) -> None:
         book_next(net, customer.entrance)
 
 
-@routine
 def change(totals: Any, now: float, difference: int) -> None:
     elapsed = now - totals.changed
     totals.area += totals.present * elapsed
@@ -242,7 +233,6 @@ def change(totals: Any, now: float, difference: int) -> None:
     totals.present, totals.changed = totals.present + difference, now
 
 
-@routine
 def count(net: Net, histogram: int, distance: float) -> None:
     """Count what lies this far above the first edge. Two more bins hold the last edge and above."""
     scale = net.bins[histogram]
@@ -250,7 +240,6 @@ def count(net: Net, histogram: int, distance: float) -> None:
     net.counts[histogram, np.uint32(scaled if scaled <= scale.bins else scale.bins + 1)] += 1
 
 
-@routine
 def count_response(net: Net, response: float) -> None:
     state = net.state[0]
     count(net, RESPONSE, response)
@@ -261,7 +250,6 @@ def count_response(net: Net, response: float) -> None:
     state.least, state.most = min(state.least, response), max(state.most, response)
 
 
-@routine
 def end(net: Net, ending: int) -> None:
     state = net.state[0]
     state.ending, state.pause = state.ending or ending, True

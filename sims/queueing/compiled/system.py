@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from sims.compiling import kernel
 from sims.model import Table
 from sims.queueing.compiled import building, routines
-from sims.queueing.compiled.layout import NOBODY
 from sims.queueing.draws import Draws
 from sims.queueing.engine import COUNTDOWNS, Ending, Engine, records_table
 from sims.queueing.network import Network
@@ -16,6 +16,7 @@ from sims.queueing.totals import Ranges, Samples, Totals
 from sims.scheduler import STALL_LIMIT, Scheduler, stuck
 from sims.stats import Quantiles
 
+_run = kernel(routines.run, checked=False)
 _OUTCOMES = np.array(["unfinished", "completed", "rejected"], dtype=object)
 
 
@@ -42,29 +43,24 @@ class CompiledSystem(Engine):
         clock.at(clock.now, self._queueing_events)
 
     def _queueing_events(self) -> None:
-        clock, state = self._clock, self._state
+        clock = self._clock
         until = max(clock.now, math.nextafter(clock.horizon, -math.inf))
-        next_time = clock.now
+        next_time, ending = clock.now, 0
         # The kernel comes back for each block of numbers, which lets Ctrl-C in.
-        while next_time <= until and not state["ending"]:
-            self._supply.refill(self._net, state["dry"])
-            state["dry"] = state["pause"] = 0
-            if state["free"] == NOBODY:
+        while next_time <= until and not ending:
+            now, next_time, events, dry, full, ending = _run(self._net, float(until))
+            if dry:
+                self._supply.refill(self._net, dry)
+            if full:
                 self._net = building.with_more_room(self._net)
-            next_time = routines.run(self._net, until)
-            self._check_time_passes()
-        if state["ending"]:
-            clock.at(float(state["now"]), self._end, Ending(state["ending"]), priority=-math.inf)
-            state["ending"] = 0
+            if now != self._last_move[0]:
+                self._last_move = now, events
+            elif events - self._last_move[1] > STALL_LIMIT + len(self._net.calendar):
+                raise stuck(now, events - self._last_move[1])
+        if ending:
+            clock.at(now, self._end, Ending(ending), priority=-math.inf)
         if next_time < math.inf:
             clock.at(next_time, self._queueing_events)
-
-    def _check_time_passes(self) -> None:
-        now, events = float(self._state["now"]), int(self._state["events"])
-        if now != self._last_move[0]:
-            self._last_move = now, events
-        elif events - self._last_move[1] > STALL_LIMIT + self._state["pending"]:
-            raise stuck(now, events - self._last_move[1])
 
     @property
     def entered(self) -> int:
