@@ -9,6 +9,7 @@ import numbers
 import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from math import inf
 from typing import Any, NoReturn
 
 from sims.errors import InputError, quoted
@@ -18,7 +19,6 @@ from sims.text import printable
 
 # So many events at one instant, beyond those that were pending, mean an endless loop.
 STALL_LIMIT = 3_000_000
-_LEAST_PRIORITY = -math.inf
 
 
 class Event:
@@ -68,13 +68,13 @@ class Scheduler:
     ) -> None:
         self.now = 0.0
         self.trace = trace
-        self.events_run = 0
-        self.greatest_size = 0
         self._events: EventList = Heap() if events is None else events
         if isinstance(events, type | str) or len(self._events):
             raise InputError("give each scheduler a new event list, as in events=SortedList()")
-        self._order = itertools.count()
-        self._pending = 0
+        self._push = self._events.push
+        self._booked = 0
+        self._over = 0  # events that have run or been cancelled
+        self._cancelled = self._greatest_size = 0
         self._until: float | None = None  # set while a run is under way
         self._stopping = False
 
@@ -83,23 +83,33 @@ class Scheduler:
     ) -> Event:
         """Call `callback(*args)` at `time`."""
         try:
-            if self.now <= time < math.inf:
-                return self._add(Event(), time, callback, args, priority)
+            if self.now <= time and time < inf and (priority == 0 or priority <= inf):
+                event = Event()
+                event.time = time
+                event.callback, event.args, event._clock = callback, args, self
+                self._booked = order = self._booked + 1
+                self._push((time, priority, order, event))
+                return event
         except TypeError:
-            _check_numbers(time=time, priority=priority)
-            raise
+            _check_numbers(time=time)
+        _check_priority(priority)
         raise InputError(f"cannot schedule at {time}: give a finite time from {self.now} on")
 
     def after(
         self, delay: float, callback: Callable[..., object], *args: Any, priority: float = 0
     ) -> Event:
         """Call `callback(*args)` when `delay` has passed."""
-        try:
-            if 0.0 <= delay < math.inf:
-                return self._add(Event(), self.now + delay, callback, args, priority)
+        try:  # `at` again, since calling it would slow every event by a fifth
+            if delay >= 0.0 and delay < inf and (priority == 0 or priority <= inf):
+                event = Event()
+                event.time = time = self.now + delay
+                event.callback, event.args, event._clock = callback, args, self
+                self._booked = order = self._booked + 1
+                self._push((time, priority, order, event))
+                return event
         except TypeError:
-            _check_numbers(delay=delay, priority=priority)
-            raise
+            _check_numbers(delay=delay)
+        _check_priority(priority)
         raise InputError(f"cannot wait for {delay}: give a finite delay of 0 or more")
 
     def every(
@@ -108,13 +118,15 @@ class Scheduler:
         """Call `callback(*args)` at now + period, now + 2 × period, ... until cancelled."""
         _check_numbers(period=period)
         _check_callable(callback)
-        if not 0 < period < math.inf or self.now + period == self.now:
+        if not 0 < period < inf or self.now + period == self.now:
             raise InputError(f"cannot tick every {period}: give a finite period that moves time on")
         times = _tick_times(self.now, period)
 
         def tick(*args: Any) -> None:
             # Booked first, so that the callback can cancel it and an exception cannot lose it.
-            self._add(event, next(times), tick, args, priority)
+            event.time, event._clock = next(times), self
+            self._booked += 1
+            self._push((event.time, priority, self._booked, event))
             callback(*args)
 
         tick.__name__ = getattr(callback, "__name__", "tick")
@@ -130,23 +142,23 @@ class Scheduler:
 
         Events at exactly `until` happen, and the clock then reads `until`.
         """
-        limit = math.inf if until is None else until
+        limit = inf if until is None else until
         _check_numbers(until=limit)
         limit = float(limit)
         if not limit >= self.now:
             raise InputError(f"cannot run until {until}: give a time from {self.now} on")
         while True:
-            began, most = self.now, STALL_LIMIT + self._pending
-            if self._run_events(limit, most) < most or self._stopping:
+            began, most = self.now, STALL_LIMIT + len(self)
+            if not self._run_events(limit, most) or self._stopping:
                 break
             if self.now == began:
                 raise stuck(self.now, most)
-        if limit < math.inf and not self._stopping:
+        if limit < inf and not self._stopping:
             self.now = limit
 
     def step(self) -> bool:
         """Run the next event alone. False if there is none."""
-        return self._run_events(self.next_time, 1) == 1
+        return self._run_events(inf, 1)
 
     def stop(self) -> None:
         """End the current run after the event in progress. A later `run()` carries on."""
@@ -155,12 +167,12 @@ class Scheduler:
     @property
     def next_time(self) -> float:
         """When the next event is due; infinity if there is none."""
-        while self._pending:
+        while len(self):
             entry = self._events.pop()
             if entry[3]._clock is not None:
-                self._events.push(entry)
+                self._push(entry)
                 return entry[0]
-        return math.inf
+        return inf
 
     @property
     def horizon(self) -> float:
@@ -169,7 +181,7 @@ class Scheduler:
         An event may do, in one go, all its own work that falls strictly before this time.
         While events are traced it is `now`, so that each one shows.
         """
-        if self.trace or self._until is None:
+        if self.trace or self._until is None or self._until <= self.now:
             return self.now
         return min(self.next_time, self._until)
 
@@ -178,59 +190,53 @@ class Scheduler:
         live = (entry for entry in self._events if entry[3]._clock is not None)
         return [entry[3] for entry in heapq.nsmallest(count, live)]
 
+    @property
+    def events_run(self) -> int:
+        return self._over - self._cancelled
+
+    @property
+    def greatest_size(self) -> int:
+        """The most events that have been pending at once."""
+        return max(self._greatest_size, len(self))
+
     def __len__(self) -> int:
-        return self._pending
+        return self._booked - self._over
 
     def __bool__(self) -> bool:
         return True  # or `clock or Scheduler()` would drop an idle clock
 
-    def _add(
-        self,
-        event: Event,
-        time: float,
-        callback: Callable[..., object],
-        args: tuple[Any, ...],
-        priority: float,
-    ) -> Event:
-        if not priority >= _LEAST_PRIORITY:
-            raise InputError("a priority of nan has no place in the order: give a number")
-        event._clock = self
-        event.time, event.callback, event.args = time, callback, args
-        self._events.push((time, priority, next(self._order), event))
-        self._pending += 1
-        if self._pending > self.greatest_size:
-            self.greatest_size = self._pending
-        return event
-
-    def _run_events(self, until: float, most: int) -> int:
-        """The event loop. Returns how many events it ran."""
+    def _run_events(self, until: float, most: int) -> bool:
+        """The event loop. True if it ran the `most` events that it may."""
         if self._until is not None:
             raise InputError("the scheduler is already running: schedule an event instead")
-        self._until, self._stopping = until, False
-        pop, count = self._events.pop, 0
+        # A single step has no time to itself, in which an event could work ahead.
+        self._until, self._stopping = until if most > 1 else -inf, False
+        pop = self._events.pop
         try:
-            while self._pending and count < most and not self._stopping:
-                entry = pop()
-                time, _, _, event = entry
-                if event._clock is None:
-                    continue
+            for _ in itertools.repeat(None, most):
+                pending = self._booked - self._over
+                if pending > self._greatest_size:
+                    self._greatest_size = pending
+                if not pending or self._stopping:
+                    return False
+                time, _, _, event = entry = pop()
+                while event._clock is None:
+                    time, _, _, event = entry = pop()
                 if time > until:
-                    self._events.push(entry)
-                    break
+                    self._push(entry)
+                    return False
                 self.now = time
                 event._clock = None
-                self._pending -= 1
-                count += 1
+                self._over += 1
                 if self.trace:
                     self._show(event)
                 event.callback(*event.args)
+            return True
         except TypeError:
             _check_callable(event.callback)  # only now, so that sound events pay nothing
             raise
         finally:
             self._until = None
-            self.events_run += count
-        return count
 
     def _show(self, event: Event) -> None:
         if callable(self.trace):
@@ -240,12 +246,14 @@ class Scheduler:
 
     def _count_cancellation(self) -> None:
         """Cancelled events stay on the list until they are the majority, then all go."""
-        self._pending -= 1
-        if len(self._events) > 2 * self._pending + 32:
+        self._greatest_size = self.greatest_size
+        self._over += 1
+        self._cancelled += 1
+        if len(self._events) > 2 * len(self) + 32:
             live = [entry for entry in self._events if entry[3]._clock is not None]
             self._events.clear()
             for entry in live:
-                self._events.push(entry)
+                self._push(entry)
 
 
 def stuck(now: float, events: int) -> InputError:
@@ -258,8 +266,14 @@ def stuck(now: float, events: int) -> InputError:
 
 def _check_numbers(**values: object) -> None:
     for name, value in values.items():
-        if not isinstance(value, float | numbers.Real):
+        if not isinstance(value, float) and not isinstance(value, numbers.Real):
             raise InputError(f"{name}={quoted(value)} is not a number: give one") from None
+
+
+def _check_priority(priority: float) -> None:
+    _check_numbers(priority=priority)
+    if math.isnan(priority):
+        raise InputError("a priority of nan has no place in the order: give a number")
 
 
 def _check_callable(callback: object) -> None:
