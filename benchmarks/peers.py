@@ -1,6 +1,7 @@
 """The same work in other toolkits, each written as its own documentation suggests."""
 
 import random
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -15,6 +16,8 @@ from mesa import examples
 from benchmarks.ours import LOAD, SLEEPERS, SLEEPING_TIME
 
 Run = Callable[[], float]
+
+warnings.filterwarnings("ignore", module="mesa")  # about its own examples
 
 # Later versions take the examples' sizes in another way.
 MESA_HAS_SCENARIOS = not mesa.__version__.startswith("3.3")

@@ -10,7 +10,7 @@ ROUNDS = 7
 
 _compiled = partial(ours.queue, "queue", "compiled", 2e7, arrival_rate=ours.LOAD)
 _python = partial(ours.queue, "queue", "python", 2e5, arrival_rate=ours.LOAD)
-_network = partial(ours.queue, "three-queue", "compiled", 4e6)
+_network = partial(ours.queue, "three-queue", "compiled", 1e7)
 _flock = partial(ours.agents, "flock", steps=30)
 _life = partial(ours.agents, "life", steps=200)
 _animals = partial(ours.agents, "predator-prey", "shuffled", 50)

@@ -33,7 +33,8 @@ class Cells(NamedTuple):
     """
 
     columns: int
-    per_unit: float  # columns in one unit of length
+    size: float
+    around: NDArray[np.uint32]  # by cell: itself and the eight that touch it
     blocks: NDArray[Any]  # by cell
     addresses: NDArray[Any]  # by agent
     pool: NDArray[np.uint32]
@@ -44,31 +45,21 @@ class Cells(NamedTuple):
         """Empty cells, `columns` each way, for agents numbered below `agents`."""
         blocks, addresses = np.zeros(columns**2, _BLOCK), np.zeros(agents, _ADDRESS)
         pool = np.zeros(6 * agents + 4 * columns**2, np.uint32)
-        return cls(columns, columns / size, blocks, addresses, pool, np.zeros(1, np.int64))
+        around = np.zeros((0, 9), np.uint32)
+        return cls(columns, float(size), around, blocks, addresses, pool, np.zeros(1, np.int64))
 
     @classmethod
     def for_search(cls, radius: float, size: float, agents: int) -> Self:
-        """Cells such that all within `radius` of a point are in `cells_around` it."""
+        """Cells such that all within `radius` of a point are in those `around` its cell."""
         # With three columns the nine cells are the whole torus, which will do for any radius.
-        fitting = min(size / (radius * (1 + 1e-9)), 2 * math.sqrt(agents))
-        return cls.of(max(int(fitting), 3), size, agents)
+        n = max(int(min(size / radius, math.sqrt(agents))), 3)
+        near = ((np.arange(n)[:, None] + [-1, 0, 1]) % n).astype(np.uint32)
+        around = near[:, None, :, None] * np.uint32(n) + near[None, :, None, :]
+        return cls.of(n, size, agents)._replace(around=around.reshape(n * n, 9))
 
 
 def cell_at(cells: Cells, x: float, y: float) -> int:
     return _column(cells, y) * cells.columns + _column(cells, x)
-
-
-def cells_around(cells: Cells, x: float, y: float) -> tuple[int, ...]:
-    """The cell at this point and the eight that touch it."""
-    n = cells.columns
-    left, middle, right = either_side(_column(cells, x), n)
-    up, row, down = either_side(_column(cells, y), n)
-    up, row, down = up * n, row * n, down * n
-    return (
-        up + left, up + middle, up + right,
-        row + left, row + middle, row + right,
-        down + left, down + middle, down + right,
-    )  # fmt: skip
 
 
 def either_side(index: int, count: int) -> tuple[int, int, int]:
@@ -111,7 +102,7 @@ def take_out(cells: Cells, agent: int) -> None:
 
 
 def _column(cells: Cells, x: float) -> int:
-    return min(int(x * cells.per_unit), cells.columns - 1)
+    return min(int(x * cells.columns / cells.size), cells.columns - 1)
 
 
 def _enlarge(cells: Cells, block: Any) -> None:

@@ -115,7 +115,9 @@ class Layout(NamedTuple):
 def _any_cell(world: State, turn: Turn) -> tuple[int, int]:
     (height, width), bits = world[0].shape, random_bits(turn)
     high, low = np.int64(bits >> np.uint64(32)), np.int64(np.uint32(bits))
-    return (high * height) >> 32, (low * width) >> 32
+    y, x = (high * height) >> 32, (low * width) >> 32
+    _assume((y >= 0) & (x >= 0) & (height > 0) & (width > 0))  # so no index counts from the end
+    return y, x
 
 
 def _any_living(world: State, turn: Turn) -> int:

@@ -16,7 +16,6 @@ from sims_agents.models import counted
 from sims_agents.space import (
     Cells,
     cell_at,
-    cells_around,
     count_in,
     member,
     offset,
@@ -28,15 +27,15 @@ from sims_agents.space import (
 def decide(world: State, me: int, turn: Turn) -> None:
     boid = world.boids[me]
     neighbours, steer_x, steer_y = 0, 0.0, 0.0
-    for cell in cells_around(world.cells, boid.x, boid.y):
+    pull_if_close = world.cohere - world.separate
+    for cell in world.cells.around[cell_at(world.cells, boid.x, boid.y)]:
         for k in range(count_in(world.cells, cell)):
             index = member(world.cells, cell, k)
             other = world.boids[index]
             x, y = offset(boid.x, other.x, world.size), offset(boid.y, other.y, world.size)
             # Truth values serve as 0 and 1, since an `if` would be guessed wrong half the time.
             seen = (x * x + y * y <= world.vision**2) & (index != me)
-            too_close = x * x + y * y < world.separation**2
-            pull = world.cohere - too_close * world.separate
+            pull = pull_if_close if x * x + y * y < world.separation**2 else world.cohere
             steer_x += seen * (pull * x + world.match * other.dx)
             steer_y += seen * (pull * y + world.match * other.dy)
             neighbours += seen

@@ -30,7 +30,6 @@ from sims_agents.models import counted
 from sims_agents.space import (
     Cells,
     cell_at,
-    cells_around,
     count_in,
     member,
     offset,
@@ -71,7 +70,7 @@ def commit(world: State, me: int, turn: Turn) -> None:
 def choose_partner(world: State, molecule: Any, turn: Turn) -> int:
     """Each B within reach has the chance `affinity`, or an equal share if they are too many."""
     partner, met = -1, 0
-    for cell in cells_around(world.free_b, molecule.x, molecule.y):
+    for cell in world.free_b.around[cell_at(world.free_b, molecule.x, molecule.y)]:
         for k in range(count_in(world.free_b, cell)):
             other = member(world.free_b, cell, k)
             dx = offset(molecule.x, world.molecules[other].x, world.size)
