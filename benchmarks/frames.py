@@ -7,6 +7,7 @@ from typing import Any
 from benchmarks.measuring import header, row
 from sims.viewer.display import off_screen
 from sims.viewer.lineup import Lineup
+from sims.viewer.session import Session
 from sims.viewer.window import Window
 
 TARGET = 30
@@ -19,11 +20,12 @@ SHOWS = {
 def frames_per_second(model: object, parameters: Mapping[str, Any], frames: int = 90) -> float:
     """The whole window, off screen, with both models moved a whole unit of time for each frame."""
     lineup = Lineup.of(model, parameters, schemes=["sync", "async"], seed=1)
+    Session(lineup).advance(1)  # compiles
     with off_screen(None):
         window = Window(lineup)
         try:
             window.player.playing = False
-            _draw_frames(window, 10)  # compiles, and lets the player find its stride
+            _draw_frames(window, 10)  # lets the player find its stride
             began = time.perf_counter()
             _draw_frames(window, frames)
             return frames / (time.perf_counter() - began)

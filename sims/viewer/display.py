@@ -53,8 +53,12 @@ def _has_desktop() -> bool:
 
 @contextlib.contextmanager
 def _started() -> Iterator[None]:
+    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")  # or a recording would ignore `kill`
     pygame.font.init()
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)  # or a busy model holds up every call that draws
     try:
         yield
     finally:
+        sys.setswitchinterval(usual)
         pygame.display.quit()  # fonts stay, since pygame_gui holds on to its first ones

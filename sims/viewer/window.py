@@ -3,7 +3,6 @@
 import itertools
 import math
 import re
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -40,13 +39,10 @@ def open_window(lineup: Lineup, size: Size | None) -> None:
     with on_screen(size):
         pygame.display.set_caption(f"sims: {lineup.title}")
         window, clock = Window(lineup), pygame.Clock()
-        usual = sys.getswitchinterval()
-        sys.setswitchinterval(2e-4)  # or a busy model holds up every call that draws
         try:
             while window.is_open:
                 window.tick(clock.tick(25 if window.player.idle else 60) / 1000)
         finally:
-            sys.setswitchinterval(usual)
             window.close()
 
 
