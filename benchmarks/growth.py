@@ -44,6 +44,7 @@ def _animals(n: int) -> object:
 WORK: dict[str, tuple[int, Callable[[int], object]]] = {
     "flock boids, sync": (100_000, _flock("sync")),
     "flock boids, async": (100_000, _flock("async")),
+    "flock boids, async, within the cache": (10_000, _flock("async")),
     "life cells, sync": (1_000_000, _life("sync")),
     "life cells, async": (100_000, _life("async")),
     "predator-prey animals": (30_000, _animals),

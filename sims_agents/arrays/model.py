@@ -21,6 +21,7 @@ class ArrayModel(BaseAgentModel):
 
     rule: ClassVar[Rule]
     world: State  # what `build` gave, and the numeric parameters
+    _fixed_order: Any = None  # for the scheme `ordered`, if not the eldest first
 
     @classmethod
     def outline(cls, parameters: Any, setup: Setup) -> Outline:

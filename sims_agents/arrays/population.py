@@ -66,7 +66,8 @@ class ArrayPopulation:
         self.count(self._apply((self.rule.commit,), order, shuffled=not self.rule.independent))
 
     def act_in_turn(self, shuffled: bool) -> None:
-        order = self.slots() if shuffled else self._eldest_first()
+        order = self.slots() if shuffled else self.model._fixed_order
+        order = self._eldest_first() if order is None else order
         self.count(self._apply(self._both, order, shuffled=shuffled))
 
     def act_on_waking(self, sleep: Distribution) -> None:

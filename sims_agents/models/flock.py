@@ -107,6 +107,11 @@ class Flock(ArrayModel):
         boids["x"], boids["y"] = rng.uniform(0, p.size, (2, p.boids))
         boids["dx"], boids["dy"] = np.cos(angles), np.sin(angles)
         cells = Cells.for_search(p.vision, p.size, p.boids)
+        # Neighbours are stored together, for the cache; `ordered` must not sweep across the world.
+        boids = boids[
+            np.argsort(np.floor(boids["y"] * cells.columns / p.size) * p.size + boids["x"])
+        ]
+        self._fixed_order = rng.permutation(np.arange(p.boids, dtype=np.int32))
         return {"boids": boids, "plans": np.zeros(p.boids, PLAN), "cells": cells}
 
     def prepare(self) -> None:
