@@ -30,9 +30,8 @@ print(
     f"u = 0.5126 is {die.quantile(0.5126):g} on the die, and a wait of {wait.quantile(0.5126):.4f}"
 )
 for name, law in {"coin": coin, "die": die, "wait": wait}.items():
-    print(
-        f"  mean of the {name}: {sims.stats.estimate(law.sample(good, 10_000))}, theory {law.mean:g}"
-    )
+    mean = sims.stats.estimate(law.sample(good, 10_000))
+    print(f"  mean of the {name}: {mean}, theory {law.mean:g}")
 
 figure, axes = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
 faces = range(8)

@@ -38,6 +38,6 @@ servers = study("waiting_time", axes[0, 0], {"arrival_rate": 2.4}, servers=[3, 4
 rooms = study("rejected_fraction", axes[0, 1], {}, buffer=[0, 1, 2, 4, 6, 8])
 orders = study("waiting_time", axes[1, 0], {}, discipline=["fcfs", "lcfs", "random", "sjf"])
 tails = study("waiting_time", axes[1, 1], {}, service=SERVICES)
-axes[1, 1].set_yscale("log")
+axes[1, 1].set_ylim(bottom=0)
 print("Warning:", tails.runs[-1].warnings[0])
 sims.plots.present(figure)

@@ -25,9 +25,9 @@ three_users = Network(
     stations={"machine": Station(service="exponential(mean=1)")},
 )
 chain = markov_chain(three_users)
-print(chain, *chain.balance_equations(), sep="\n")
+print(chain)
 small = sims.run(three_users, until=50_000, seed=1).metrics["in_system"]
-print(f"At the machine: {chain.in_system['machine']:.5f} by the chain, {small} by simulation\n")
+print(f"At the machine: the chain gives {chain.in_system['machine']:.5f}, and simulation {small}\n")
 
 options = {"until": 20_000, "warmup": 200, "seed": 1}
 users = sims.sweep("queue", {"think": THINK}, vary={"population": "2:20:2"}, **options)

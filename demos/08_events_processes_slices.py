@@ -14,7 +14,7 @@ import matplotlib.pyplot as plt
 
 import sims
 
-UNTIL, SEED = 5000, 1
+UNTIL, SEED = 5000, 2
 
 clock, streams = sims.Scheduler(), sims.Streams(SEED)
 gaps = sims.distribution("exponential(rate=0.75)").draws(streams["arrivals"])

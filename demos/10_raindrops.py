@@ -16,13 +16,13 @@ import matplotlib.pyplot as plt
 
 import sims
 
-comparison = sims.compare("raindrop", seed=1)
+comparison = sims.compare("raindrop", seed=2)
 for name in ("time", "x", "x_variance"):
     for run in comparison.runs:
         print(f"{name:11} {run.label:6} {run.metrics[name]}")
     print(f"  {comparison.difference(name)}")
 
-heights = sims.sweep("raindrop", {"drops": 1000}, vary={"height": "5:40:5"}, seed=1)
+heights = sims.sweep("raindrop", {"drops": 1000}, vary={"height": "5:40:5"}, seed=2)
 tallest = heights.runs[-1]
 print(f"From {tallest.label} a drop takes {tallest.metrics['time']}")
 

@@ -3,7 +3,7 @@
 Things to notice
 - Predators peak after prey do, on the grid as in Lotka and Volterra's equations.
 - The equations keep whatever cycle they start on. The animals' cycle is kept up by chance.
-- A change often lands on the other kind: compare what more food does to prey and to predators.
+- A change often lands on the other kind: when predators die more, it is the prey that show it.
 
 Things to try
 - Set size=30. How often does a kind die out? See predator_extinction.
@@ -26,7 +26,7 @@ options = {"until": 400, "warmup": 100, "replications": 6, "seed": 1, "samples":
 
 usual = sims.run("predator-prey", **options)
 prey, predators = (usual.series[kind].first[100:] for kind in ("prey", "predators"))
-lag = max(range(-15, 16), key=lambda shift: np.corrcoef(prey, np.roll(predators, -shift))[0, 1])
+lag = max(range(-50, 51), key=lambda shift: np.corrcoef(prey, np.roll(predators, -shift))[0, 1])
 print(f"prey {usual.metrics['prey']}, predators {usual.metrics['predators']}")
 print(f"Predators peak {abs(lag)} units {'after' if lag > 0 else 'before'} their prey")
 

@@ -35,4 +35,6 @@ for (name, run), ax in zip(runs.items(), axes, strict=True):
     print(f"  {name:23} {final}: {errors[name]:+.1%}")
     run.plot("c", ax=ax)
     ax.set_title(name)
+equations = runs["Euler steps"].series["c"]
+axes[-1].plot(equations.times, equations.theory, "k--")
 sims.plots.present(figure)

@@ -15,9 +15,11 @@ import matplotlib.pyplot as plt
 
 import sims
 
+SEED = 2
+
 crowded = {"arrival_rate": 0.8, "initial": 100}
-naive = sims.run("queue", crowded, until=4000, replications=20, seed=1)
-warmed = sims.run("queue", crowded, until=4000, replications=20, seed=1, warmup="auto")
+naive = sims.run("queue", crowded, until=4000, replications=20, seed=SEED)
+warmed = sims.run("queue", crowded, until=4000, replications=20, seed=SEED, warmup="auto")
 for run in (naive, warmed):
     found = run.metrics["in_system"]
     verdict = "agrees" if found.covers(found.theory) else "misses"
@@ -25,16 +27,18 @@ for run in (naive, warmed):
 
 needed = {}
 for precision in (0.08, 0.04, 0.02):
-    run = sims.run("queue", until=2000, warmup=100, precision=precision, seed=1)
+    run = sims.run("queue", until=2000, warmup=100, precision=precision, seed=SEED)
     needed[precision] = run.replications
     print(f"±{precision:.0%} took {run.replications} replications: {run.metrics['response_time']}")
 
 # Is a server that is 2% faster any better? In theory the response falls by 4 - 1 / 0.27.
-comparison = sims.compare("queue", vary={"service_rate": [1, 1.02]}, until=2000, seed=1)
+comparison = sims.compare("queue", vary={"service_rate": [1, 1.02]}, until=2000, seed=SEED)
 paired = comparison.difference("response_time")
 before = comparison.runs[0].metrics["response_time"].values
 after = (
-    sims.run("queue", {"service_rate": 1.02}, until=2000, seed=2).metrics["response_time"].values
+    sims.run("queue", {"service_rate": 1.02}, until=2000, seed=SEED + 1)
+    .metrics["response_time"]
+    .values
 )
 separate = sims.stats.estimate(new - old for old, new in zip(before, after, strict=True))
 narrower = (separate.high - separate.low) / (paired.high - paired.low)

@@ -21,7 +21,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import sims
-import sims.plots
 
 DRIVERS, WHIM = 100, 0.2
 model = f"{Path(__file__).parent / 'models' / 'commuters.py'}:Commuters"

@@ -20,7 +20,6 @@ import mesa
 import numpy as np
 
 import sims
-import sims.plots
 from sims.queueing import Queue
 from sims_agents import AgentModel
 
@@ -71,7 +70,7 @@ closed = {
     "think": f"exponential(mean={STEPS})",
     "service_rate": SERVICE_RATE,
 }
-theory = sims.run("queue", closed, until=10, seed=1).metrics["response_time"].theory
+theory = sims.describe("queue", closed).metrics["response_time"].theory
 
 print(f"Time at the counter, where the closed queue's theory gives {theory:.3f}")
 for run in comparison.runs:

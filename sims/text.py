@@ -12,6 +12,13 @@ def printable(text: object) -> str:
     )
 
 
+def digits_for(low: float | None, high: float | None, least: int) -> int:
+    """Enough significant digits to tell an interval's ends apart."""
+    if low is None or high is None or not low < high:
+        return least
+    return min(max(least, 2 + math.ceil(math.log10(max(-low, high) / (high - low)))), 12)
+
+
 def number(value: float | None, digits: int = 5) -> str:
     """A number to so many significant digits, or a dash for none."""
     if value is None or math.isnan(value):

@@ -131,8 +131,8 @@ def test_11_boids(lesson):
 
 def test_12_predator_prey(lesson):
     seen = lesson(12)
-    assert seen.lag > 0
-    assert seen.effects["food regrows sooner", "predators"].low > 0
+    assert 0 < seen.lag < 50
+    assert seen.effects["prey die more", "predators"].high < 0
     assert seen.effects["predators die more", "prey"].low > 0
 
 
@@ -168,3 +168,10 @@ def test_17_own_model(lesson):
     seen = lesson(17)
     assert means(seen.comparison, "busier_road") == pytest.approx([*seen.theory.values()], rel=0.02)
     assert not seen.comparison.difference("first_road").differs
+
+
+def test_18_walkers(lesson):
+    seen = lesson(18)
+    assert seen.theory == pytest.approx(2.732079)
+    assert means(seen.comparison, "response_time")[1] == pytest.approx(seen.theory, rel=0.03)
+    assert seen.comparison.difference("response_time").high < 0

@@ -10,7 +10,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from sims.stats import Estimate, Histogram
-from sims.text import number, printable
+from sims.text import digits_for, number, printable
 
 if TYPE_CHECKING:
     from sims.experiments.results import Comparison, Result, Sweep
@@ -26,8 +26,9 @@ _MOST_SWEPT_METRICS = 4
 def of_run(run: Result) -> list[Block]:
     rows = [["metric", "mean", f"{_level(run)} interval", "theory", "unit"]]
     for name, found in run.metrics.items():
-        mean = number(found.mean, 8 if found.low is None else 5)
-        rows.append([name, mean, _interval(found), _theory(found), found.unit])
+        digits = 8 if found.low == found.high else digits_for(found.low, found.high, 5)
+        shown = [number(found.mean, digits), _interval(found, digits), _theory(found)]
+        rows.append([name, *shown, found.unit])
     if all(found.low is None for found in run.metrics.values()):
         rows[0][1] = "value"
     bars = [["histogram", "from", "", "to", "outside"]]
@@ -157,18 +158,17 @@ def _level(run: Result) -> str:
     return f"{run.options.get('confidence', 0.95) * 100:g}%"
 
 
-def _interval(found: Estimate, digits: int = 5) -> str:
-    return (
-        ""
-        if found.low == found.high
-        else f"[{number(found.low, digits)}, {number(found.high, digits)}]"
-    )
+def _interval(found: Estimate, digits: int) -> str:
+    if found.low == found.high:
+        return ""
+    return f"[{number(found.low, digits)}, {number(found.high, digits)}]"
 
 
 def _with_interval(found: Estimate) -> str:
     if found.low == found.high:
         return number(found.mean, 6)
-    return f"{number(found.mean, 4)} {_interval(found, 4)}"
+    digits = digits_for(found.low, found.high, 4)
+    return f"{number(found.mean, digits)} {_interval(found, digits)}"
 
 
 def _theory(found: Estimate) -> str:

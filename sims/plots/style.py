@@ -40,6 +40,6 @@ def finish(ax: Axes, x: str, y: str) -> None:
     ax.grid(alpha=0.2)
     ax.set_axisbelow(True)
     handles, labels = ax.get_legend_handles_labels()
-    once = dict(zip(labels, handles, strict=True))
+    once = dict(sorted(zip(labels, handles, strict=True), key=lambda entry: entry[0] == "theory"))
     if once:
         ax.legend(once.values(), once.keys(), fontsize="small", framealpha=0.85, edgecolor="none")

@@ -7,7 +7,7 @@ from typing import Any
 
 from sims.errors import InputError
 from sims.stats.averages import Tally
-from sims.text import number
+from sims.text import digits_for, number
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,10 @@ class Estimate:
         return self.low is not None and self.high is not None and self.low <= value <= self.high
 
     def __str__(self) -> str:
-        text = number(self.mean)
+        digits = digits_for(self.low, self.high, 5)
+        text = number(self.mean, digits)
         if self.low != self.high:
-            text += f" [{number(self.low)}, {number(self.high)}]"
+            text += f" [{number(self.low, digits)}, {number(self.high, digits)}]"
         return text if self.theory is None else f"{text}, theory {number(self.theory)}"
 
 
