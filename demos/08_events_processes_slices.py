@@ -3,7 +3,8 @@
 Things to notice
 - Events and processes are two ways to write one model. The customers get the very same times.
 - Time slices are another model. Each service is rounded up, so the server looks slower.
-- Halving the step about halves the error and doubles the work, nearly all of it idle ticks.
+- Halving a small step halves the error and doubles the work, nearly all of it idle ticks.
+  A long step does worse than that, since it pushes the load towards 1.
 
 Things to try
 - Raise the arrival rate to 0.9. At what step does the sliced queue become unstable?

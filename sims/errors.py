@@ -15,9 +15,9 @@ class RunError(RuntimeError):
 
 
 def quoted(value: object) -> str:
-    """A value as a message shows it: escaped, and cut short if it is long."""
+    """A value as a message shows it: escaped, and cut in the middle, so a path keeps its name."""
     text = repr(value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    return text if len(text) <= 80 else f"{text[:37]}...{text[-40:]}"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

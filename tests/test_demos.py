@@ -105,7 +105,9 @@ def test_08_events_processes_slices(lesson):
     seen = lesson(8)
     assert len(seen.departures) > 3000
     assert seen.largest_gap < 1e-9
-    assert all(1.7 < a.mean / b.mean < 3.5 for a, b in pairwise(seen.errors))
+    ratios = [a.mean / b.mean for a, b in pairwise(seen.errors)]
+    assert falling(ratios)
+    assert ratios[-1] == pytest.approx(2, rel=0.15)
 
 
 def test_09_interval_server(lesson):

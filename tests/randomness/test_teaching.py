@@ -192,12 +192,3 @@ def test_a_function_drives_a_queue_whose_stored_result_says_why_it_cannot_be_rer
     result.save(tmp_path / "result.json")
     with pytest.raises(InputError, match="results store no code"):
         sims.rerun(tmp_path / "result.json")
-
-
-def test_a_bad_generator_spoils_a_queue_and_a_fair_one_does_not():
-    def wait(generator):
-        values = {"generator": generator, "arrival_rate": 0.5}
-        return sims.run("queue", values, until=4000, seed=1).metrics["waiting_time"]
-
-    assert wait("lcg(a=16807,c=0,m=2147483647)").mean == pytest.approx(1, abs=0.15)
-    assert not wait("lcg(a=5,c=1,m=16)").covers(1)

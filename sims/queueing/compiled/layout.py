@@ -13,9 +13,9 @@ Records = NDArray[Any]
 NOBODY = 0  # customers are numbered by their slot, and slot 0 stays empty
 EXIT = 2**32 - 1
 DISCIPLINES = FCFS, LCFS, RANDOM, SJF, PRIORITY = range(5)
-ROUTINGS = CERTAIN, BY_CHANCE, SHORTEST = range(3)
+CERTAIN, BY_CHANCE, SHORTEST = range(3)
 RESPONSE, WAIT, SEEN = range(3)  # the histograms
-OUTCOMES = UNFINISHED, COMPLETED, REJECTED = range(3)
+UNFINISHED, COMPLETED, REJECTED = range(3)
 
 _PLACE = np.uint32  # unsigned, which spares every look-up a check for a negative index
 
