@@ -86,9 +86,12 @@ class Scheduler:
             if self.now <= time and time < inf and (priority == 0 or priority <= inf):
                 event = Event()
                 event.time = time
-                event.callback, event.args, event._clock = callback, args, self
-                self._booked = order = self._booked + 1
-                self._push((time, priority, order, event))
+                event.callback = callback
+                event.args = args
+                event._clock = self
+                self._booked += 1
+                push = self._push
+                push((time, priority, self._booked, event))
                 return event
         except TypeError:
             _check_numbers(time=time)
@@ -103,9 +106,12 @@ class Scheduler:
             if delay >= 0.0 and delay < inf and (priority == 0 or priority <= inf):
                 event = Event()
                 event.time = time = self.now + delay
-                event.callback, event.args, event._clock = callback, args, self
-                self._booked = order = self._booked + 1
-                self._push((time, priority, order, event))
+                event.callback = callback
+                event.args = args
+                event._clock = self
+                self._booked += 1
+                push = self._push
+                push((time, priority, self._booked, event))
                 return event
         except TypeError:
             _check_numbers(delay=delay)
@@ -230,7 +236,11 @@ class Scheduler:
                 self._over += 1
                 if self.trace:
                     self._show(event)
-                event.callback(*event.args)
+                callback = event.callback
+                if event.args:
+                    callback(*event.args)
+                else:
+                    callback()  # quicker than unpacking nothing
             return True
         except TypeError:
             _check_callable(event.callback)  # only now, so that sound events pay nothing
