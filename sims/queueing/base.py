@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -153,6 +154,11 @@ class QueueingModel(Model):
 
     def metrics(self) -> Mapping[str, float | None]:
         now = self.clock.now
+        if math.ulp(now) > self.parameters.forecast.resolution:
+            self._warn(
+                "the clock has grown too large to add service times to accurately: "
+                "end the run sooner, or shorten the gaps between arrivals"
+            )
         values = report.measure(self.network, self._engine, self.by_station, self._since, now)
         if self._slices:
             values["events"] = (values["events"] or 0) + self._slices.ticks
@@ -166,9 +172,8 @@ class QueueingModel(Model):
         tables = {"table": self._table.columns()} if self._table else {}
         if "records" in self.setup.tables:
             tables["records"] = self._engine.records()
-            cut = f"the records hold only the first {MOST_RECORDS:,} customers"
-            if self._engine.entered > MOST_RECORDS and cut not in self.warnings:
-                self.warnings.append(cut)
+            if self._engine.entered > MOST_RECORDS:
+                self._warn(f"the records hold only the first {MOST_RECORDS:,} customers")
         return tables
 
     def scene(self) -> Scene:
@@ -176,6 +181,10 @@ class QueueingModel(Model):
 
     def inspect(self, identity: int) -> Mapping[str, Any]:
         return pictures.inspect(self._engine, identity) if isinstance(self._engine, System) else {}
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def _draws(self) -> Draws:
         return Draws(self.network, self.streams, self.clock.now, self.parameters.generator)

@@ -23,6 +23,7 @@ class Forecast:
     rates: dict[str, float]
     ranges: Ranges
     length: float  # of the whole run if it ends by itself, or else of a useful one
+    resolution: float  # the coarsest rounding of times that the services would not feel
 
 
 def forecast(network: Network) -> Forecast:
@@ -70,7 +71,7 @@ def forecast(network: Network) -> Forecast:
     affordable = _USUAL_EVENTS * (5 if beyond_compiling(network) else 100) / events
     length = max(_USUAL_EVENTS / events, min(1000 * response, affordable))
     ranges = Ranges(_TAIL * response, _TAIL * visit, float(seen))
-    return Forecast(rates, ranges, float(drained) if finite else _round(length))
+    return Forecast(rates, ranges, float(drained) if finite else _round(length), _fine(services))
 
 
 def forecast_trace(trace: Trace, speed: float, servers: int, places: int | None) -> Forecast:
@@ -88,7 +89,11 @@ def forecast_trace(trace: Trace, speed: float, servers: int, places: int | None)
     rate = len(trace) / length
     rates = {"events": 2 * rate, "arrived": rate, "started": rate, "completed": rate}
     ranges = Ranges(wait + float(services.max()), wait, min(max(seen, 1), len(trace)))
-    return Forecast(rates, ranges, length)
+    return Forecast(rates, ranges, length, _fine(services.mean(keepdims=True)))
+
+
+def _fine(means: np.ndarray) -> float:
+    return float(means.min(initial=math.inf, where=means > 0)) / 1000
 
 
 def _visits(network: Network) -> np.ndarray:

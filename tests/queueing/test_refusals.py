@@ -75,6 +75,12 @@ def test_a_queue_that_outgrows_the_limit_is_stopped_in_order():
     assert any("stopped early" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize(("gap", "warns"), [(1e9, False), (1e15, True)])
+def test_a_clock_too_large_for_its_services_is_warned_of(gap, warns):
+    result = sims.run("queue", {"arrival_rate": 1 / gap}, stop="completed=20", seed=1)
+    assert any("too large" in warning for warning in result.warnings) == warns
+
+
 KEYS = st.sampled_from([*Source.model_fields, *Station.model_fields, "class", "a", "b", ""])
 VALUES = st.recursive(
     st.sampled_from([ONE, "a", "b", "ps", "shortest", "constant(value=0)", True, None, 0, 1, 3])
