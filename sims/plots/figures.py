@@ -58,6 +58,8 @@ def plot(result: AnyResult, *names: str, kind: str | None = None, ax: Axes | Non
         )
         for place, panel in zip(axes.flat, panels, strict=False):
             _draw(place, result, runs, panel)
+            if wide:
+                place.label_outer()
         for spare in axes.flat[len(panels) :]:
             spare.remove()
         schemes = {run.scheme for run in runs}
@@ -128,7 +130,7 @@ def _overview(result: AnyResult, runs: list[Result]) -> list[Panel]:
         panels = [("timeline", []), ("staircase", [])]
     else:
         counted = some("histogram", 3)
-        panels = some(over_time, {1: 2, 2: 2}.get(len(counted), 3)) + counted
+        panels = some(over_time, (3, 2, 2, 1)[len(counted)]) + counted
     if not panels:
         raise InputError(f"{runs[0].model} has nothing to plot: give it an observe() method")
     return panels

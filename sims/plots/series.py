@@ -67,4 +67,5 @@ def _finish(ax: Axes, runs: list[Result], names: list[str]) -> None:
     means = [run.series[name].mean for run in runs for name in names if name in run.series]
     if ax.get_ylim()[0] < 0 and not any(np.any(mean < 0) for mean in means):
         ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])  # a band may dip where no value can
+    ax.locator_params(axis="x", nbins=6)  # long times have wide labels
     finish(ax, time_label(runs[0]), ", ".join(quantity(runs[0], name) for name in names))
