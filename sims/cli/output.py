@@ -59,7 +59,7 @@ def deliver(
 
 def _check_paths(paths: dict[str, Path], inputs: Iterable[str]) -> None:
     """Before the run, so that a slip costs neither the wait nor a file."""
-    taken = {os.path.realpath(name) for name in filter(os.path.lexists, inputs)}
+    taken = {os.path.realpath(name) for name in inputs if "\0" not in name}
     for flag, path in paths.items():
         if os.path.realpath(path) in taken:
             raise InputError(f"--{flag} {path} would overwrite a file in use: choose another name")
